@@ -1,0 +1,1 @@
+"""Plans hot strip mills."""

@@ -1,0 +1,1 @@
+"""Private: epochs, migration, annealing of the elite, checkpoints, backends and sweeps."""

@@ -1,0 +1,1 @@
+"""Private: readers, writers, the Arrow store and the report."""

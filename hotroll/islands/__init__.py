@@ -1,0 +1,1 @@
+"""Private: the immune operators as numba kernels, and the island that runs them."""

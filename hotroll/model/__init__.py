@@ -1,0 +1,1 @@
+"""Private: slabs, rules, plans and the plain checker. No Ray, no numba, no files."""

@@ -1,0 +1,53 @@
+"""A plan, and what the checker says of it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Non-empty units by number, each in rolling order.
+
+    Members are indices into `Pool.slabs`, or node numbers of a `Routing` (from 1; no depot).
+    A slab that is in no unit stays in the yard.
+    """
+
+    units: dict[int, tuple[int, ...]]
+    unknown: tuple[str, ...] = ()  # ids that a plan file named and the problem lacks
+
+    @classmethod
+    def of(cls, units: Iterable[Iterable[int]]) -> "Plan":
+        """Number the non-empty ones of `units` from 1."""
+        return cls(dict(enumerate(filter(None, map(tuple, units)), start=1)))
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One breach of a rule: where it is, the value found and the limit that it passes."""
+
+    rule: str
+    unit: int | None
+    slabs: tuple[str, ...]
+    value: Decimal | None
+    limit: Decimal | None
+    key: str  # the key of the rules, or the column, that sets the limit; empty where none does
+    hard: bool
+    message: str
+
+
+@dataclass(frozen=True)
+class Score:
+    penalty: Decimal
+    objective: Decimal
+    units: int
+    breaches: tuple[Breach, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not any(breach.hard for breach in self.breaches)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(Counter(breach.rule for breach in self.breaches))

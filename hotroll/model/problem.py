@@ -1,0 +1,75 @@
+"""The two kinds of problem: a pool of slabs under a mill's rules, and a routing instance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal
+
+from hotroll.model.rules import Rules
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+MAX_SIZE = 100_000
+"""The most slabs or customers that a problem may have."""
+
+TEMPS = ("discharge_temp", "finishing_temp", "coiling_temp")
+
+Rounding = Literal["nearest", "exact", "up", "down"]
+
+
+@dataclass(frozen=True, slots=True)
+class Slab:
+    """One slab. Numbers are exact and have at most three decimals; a temperature is on all slabs or on none."""
+
+    slab_id: str
+    width_mm: Decimal
+    thickness_mm: Decimal
+    hardness: Decimal
+    length_m: Decimal
+    discharge_temp_c: Decimal | None = None
+    finishing_temp_c: Decimal | None = None
+    coiling_temp_c: Decimal | None = None
+    earliest_unit: int | None = None
+    latest_unit: int | None = None
+    latest_start_m: Decimal | None = None
+    skip_penalty: Decimal | None = None
+    extra: dict[str, str] = field(default_factory=dict)  # every other column, as text
+    amounts: dict[str, Decimal] = field(default_factory=dict)  # the columns that a unit_total sums
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    slabs: tuple[Slab, ...]
+    rules: Rules
+    name: str = "pool"
+
+    @property
+    def size(self) -> int:
+        return len(self.slabs)
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """Node 0 is the depot. Costs come from `matrix` where there is one, else from `coords`.
+
+    An infinite entry of `matrix` is a forbidden step; its diagonal is not used. A travelling
+    salesman instance has no capacity and one route.
+    """
+
+    demands: NDArray[np.float64]
+    capacity: float | None = None
+    coords: NDArray[np.float64] | None = None
+    matrix: NDArray[np.float64] | None = None
+    rounding: Rounding = "nearest"  # of distances between coords
+    routes: int | None = None  # exactly this many non-empty routes; None leaves it free
+    name: str = "routing"
+
+    @property
+    def size(self) -> int:
+        return len(self.demands) - 1
+
+
+Instance = Pool | Routing
