@@ -1,0 +1,75 @@
+"""Bounds by counting alone: how many units a plan has, and the cheapest step into each kind."""
+
+import math
+from decimal import Decimal
+from time import monotonic
+
+import numpy as np
+
+from hotroll.bound.kinds import Array, Kinds, milli
+from hotroll.bound.steps import step_costs
+from hotroll.model.problem import Pool
+from hotroll.model.rules import Rules, Table
+
+_REACH = 256  # kinds on either side, by width, whose steps are costed one by one
+_BLOCK = 128
+
+
+def change_cost(rules: Rules) -> float:
+    return float(rules.units.change_penalty) if rules.units.count is None else 0.0
+
+
+def unit_range(pool: Pool) -> tuple[int, int]:
+    """The fewest and the most units that a plan can have."""
+    rules, units = pool.rules, pool.rules.units
+    if units.count is not None:
+        return units.count, units.count
+    limits: list[tuple[str, list[Decimal], Decimal | int | None, Decimal | int | None]] = [
+        ("unit_length", [slab.length_m for slab in pool.slabs], units.min_length_m, units.max_length_m),
+        ("unit_slabs", [Decimal(1)] * pool.size, units.min_slabs, units.max_slabs),
+        *(("unit_total", [s.amounts[t.column] for s in pool.slabs], t.min, t.max) for t in rules.unit_total),
+    ]
+    required = [slab.skip_penalty is None for slab in pool.slabs]
+    fewest, most = int(any(required)), pool.size
+    for rule, amounts, low, high in limits:
+        if rule in rules.soft or min(amounts) < 0:
+            continue
+        if high is not None and high > 0:
+            fewest = max(fewest, math.ceil(sum(a for a, must in zip(amounts, required, strict=True) if must) / high))
+        if low is not None and low > 0:
+            most = min(most, math.floor(sum(amounts) / low))
+    return fewest, max(fewest, most)
+
+
+def counting_bound(kinds: Kinds, units: tuple[int, int], deadline: float) -> float:
+    """Each kind is entered from another kind, or left in the yard, or starts a unit."""
+    entry = np.zeros(len(kinds))
+    for start in range(0, len(kinds), _BLOCK):
+        if monotonic() >= deadline:
+            break
+        block = np.arange(start, min(start + _BLOCK, len(kinds)))
+        entry[block] = _cheapest_entry(kinds, block)
+    entry = np.where(kinds.required > 0, entry, np.minimum(entry, kinds.count * kinds.cheapest_skip))
+    dearest_first = np.sort(entry)[::-1]
+    change = change_cost(kinds.rules)
+    starts = int(np.clip(np.count_nonzero(dearest_first > change), *units))
+    rest = dearest_first[starts:]
+    return starts * change + math.fsum(rest[np.isfinite(rest)])
+
+
+def _cheapest_entry(kinds: Kinds, block: Array) -> Array:
+    first, end = max(block[0] - _REACH, 0), min(block[-1] + 1 + _REACH, len(kinds))
+    near = np.arange(first, end)[:, None]
+    costs = np.minimum(*step_costs(kinds, near, block))
+    entry = np.where(near == block, np.inf, costs).min(axis=0)
+    if first > 0:
+        entry = np.minimum(entry, _least_points(kinds.rules.penalty.wider, kinds.width[block] - kinds.width[first - 1]))
+    if end < len(kinds):
+        entry = np.minimum(entry, _least_points(kinds.rules.penalty.narrower, kinds.width[end] - kinds.width[block]))
+    return entry
+
+
+def _least_points(table: Table, jump: Array) -> Array:
+    """The least that this jump or a larger one costs; a table's points need not rise."""
+    least = np.minimum.accumulate([float(cost) for _, cost in reversed(table)])[::-1]
+    return np.where(jump > 0, least[np.searchsorted([milli(bound) for bound, _ in table], jump)], 0.0)
