@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data() -> Path:
+    """The folder of public benchmark data, which is not part of the project."""
+    folder = os.environ.get("HOTROLL_DATA")
+    if not folder:
+        pytest.skip("HOTROLL_DATA is not set")
+    if not Path(folder).is_dir():
+        pytest.skip(f"HOTROLL_DATA names no folder: {folder}")
+    return Path(folder).resolve()
