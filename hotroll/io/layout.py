@@ -1,0 +1,49 @@
+"""The names in a run folder, and the stamp by which its files are known as ours."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+SUMMARY = "summary.json"
+PROBLEM = "problem.parquet"
+CHECKPOINT = "checkpoint.arrow"
+PLAN_CSV = "plan.csv"
+PLAN_SOL = "plan.sol"
+YARD_CSV = "left_in_yard.csv"
+WORKBOOK = "plan.xlsx"
+REPORT = "report.html"
+TABLE_FILES = {
+    "plan": "plan.parquet",
+    "units": "units.parquet",
+    "history": "history.parquet",
+    "migrations": "migrations.parquet",
+    "yard": "left_in_yard.parquet",  # not yard.parquet, which is what a planner would call the input
+}
+BASELINE = "baseline.parquet"
+RESULT_FILES = (SUMMARY, PROBLEM, PLAN_CSV, PLAN_SOL, YARD_CSV, WORKBOOK, REPORT, BASELINE, *TABLE_FILES.values())
+
+
+def stamped(table: pa.Table, facts: Mapping[str, Any]) -> pa.Table:
+    """Add `facts` to the JSON object that a table's metadata holds under the key `hotroll`."""
+    stamp = {"format_version": FORMAT_VERSION, **stamp_of(table.schema), **facts}
+    return table.replace_schema_metadata({"hotroll": json.dumps(stamp, default=str)})
+
+
+def stamp_of(schema: pa.Schema) -> dict[str, Any]:
+    return json.loads((schema.metadata or {}).get(b"hotroll", "{}"))
+
+
+def listed_files(name: str, data: bytes) -> set[str]:
+    """The files that a summary or a problem table lists as its run's; none if hotroll did not write it."""
+    import pyarrow.parquet as pq
+
+    try:
+        stamp = json.loads(data) if name == SUMMARY else stamp_of(pq.read_schema(pa.BufferReader(data)))
+        # The documents may be drawn later, by `hotroll report`.
+        return {*stamp["files"], WORKBOOK, REPORT}.intersection(RESULT_FILES) if "format_version" in stamp else set()
+    except (ValueError, KeyError, TypeError, OSError):
+        return set()
