@@ -21,6 +21,6 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A remedy for the unknown `word`: the nearest known one, or else all of them."""
-    names = list(known)
+    names = {name.lower(): name for name in known}
     close = get_close_matches(word.lower(), names, n=1)
-    return f"did you mean {close[0]}?" if close else f"expected one of: {listed(names, 25)}"
+    return f"did you mean {names[close[0]]}?" if close else f"expected one of: {listed(list(names.values()), 25)}"
