@@ -1,0 +1,117 @@
+"""Text files in whatever encoding they were saved, and CSV cells that a spreadsheet will not run."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from hotroll.model.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_OTHER_CODE_PAGES = ["gb18030", "cp1251", "cp1253", "cp932", "cp949", "cp950", "cp1250", "cp1252"]
+_REMEDY = "Save the file as UTF-8, or name a table's encoding, as in --encoding cp1250."
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    inferred: bool  # a code page: nothing in the file proves it
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """A file's text, with `\\n` for every kind of line end."""
+    text = decode(read_bytes(path), str(path), encoding).text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    try:
+        with Path(path).open("rb") as file:
+            # A pipe states no size, so the read is bounded too.
+            if os.fstat(file.fileno()).st_size <= MAX_BYTES and len(data := file.read(MAX_BYTES + 1)) <= MAX_BYTES:
+                return data
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path} cannot be read: {cause}. Check its permissions, or close what holds it.") from None
+    raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB. Split it, or drop unused columns.")
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Go by the byte-order mark, else `encoding`, else UTF-16 or UTF-8, else the likeliest code page."""
+    stated = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding) or _bare_utf16(data)
+    if not stated and b"\0" in data:
+        raise InputError(f"{name} is not a text file. Save it as UTF-8 text.")
+    codec = stated or ("utf-8" if _decodes(data, "utf-8") else _code_page(data, name))
+    try:
+        text = data.decode(codec)
+    except LookupError:
+        raise InputError(f"Unknown encoding {codec!r}. Try utf-8, utf-16, gbk or cp1252.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{name}, line {line}: this is not {codec} text. {_REMEDY}") from None
+    # DOS programs end a file with Ctrl-Z.
+    return Decoded(text.lstrip("\ufeff").rstrip("\x1a\0"), codec, inferred=not stated and codec != "utf-8")
+
+
+def guard(cell: str) -> str:
+    """Put an apostrophe before a CSV cell that a spreadsheet would take for a formula."""
+    # Text that already looks guarded gets one too, so that `unguard` is exact.
+    return f"'{cell}" if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell) else cell
+
+
+def unguard(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _decodes(data: bytes, codec: str) -> bool:
+    try:
+        data.decode(codec)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    """Digits and separators leave every other byte of UTF-16 zero."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), len(data[:4096]) // 8):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes, name: str) -> str:
+    first = re.search(rb"[\x80-\xff]", data)
+    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
+    sample = b"\n".join([line for line in data[start : start + 2**18].splitlines() if not line.isascii()][:200])
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    high = sum(map(len, runs))
+    # Statistical detectors fail on a few header words. Everyday Chinese keeps to the first level of
+    # GB2312, and Western languages have their accented letters singly or in pairs.
+    pairs = re.findall(rb"[\x81-\xfe].", sample, re.DOTALL)
+    everyday = sum(0xA1 <= lead <= 0xD7 and trail >= 0xA1 for lead, trail in pairs)
+    if 2 * everyday >= 0.7 * high and _decodes(data, "gb18030"):
+        return "gb18030"
+    if 2 * sum(len(run) for run in runs if len(run) <= 2) > high and _decodes(data, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
+    if best is None:
+        raise InputError(f"{name}: its encoding cannot be told. {_REMEDY}")
+    return str(best.encoding)
