@@ -1,0 +1,173 @@
+"""Slab tables: from a file or a frame to slabs, with an account of how each column was read."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from hotroll.io.tables.grid import cell_text, listed, quoted
+from hotroll.io.tables.ids import read_ids
+from hotroll.io.tables.load import load_table
+from hotroll.io.tables.matching import ColumnsError, columns_called, match_columns, warn_of_near_misses
+from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
+from hotroll.io.tables.quantities import QUANTITIES, read_quantity
+from hotroll.io.tables.table import Column, Table
+from hotroll.io.tables.vocabulary import FIELDS
+from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Slab
+from hotroll.model.rules import Rules
+
+REQUIRED = ("slab_id", "width_mm", "thickness_mm", "hardness", "length_m")
+_DERIVED = re.compile(r"position|section|start_m|breaches|penalty|penalty_\w+|(?:\w+_temp|[a-z]+)_penalty")
+
+
+@dataclass(frozen=True)
+class SlabTable:
+    slabs: tuple[Slab, ...]
+    own_plan: Plan | None  # from its `unit` column and row order
+    notes: tuple[str, ...]  # how the file and each column were read
+    warnings: tuple[str, ...]
+    headers: dict[str, str]  # the header that each of hotroll's names was found under
+
+
+def read_slabs(
+    source: object,
+    rules: Rules,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> SlabTable:
+    """Read a path, an Arrow table, or a pandas or polars frame."""
+    table = load_table(source, rules.columns, REQUIRED, sheet, encoding)
+    matched = match_columns(table, rules.columns, REQUIRED, FIELDS)
+    if not table.numbers:
+        raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab.")
+    if "unit" not in matched and "position" not in rules.columns:
+        matched.pop("position", None)  # without units it is no rolling order; perhaps a place in the yard
+    stepped, summed = _rule_columns(table, matched, rules)
+    numeric = {name: matched[name] for name in QUANTITIES if name in matched}
+    mark = decimal_mark(table, (numeric | summed).values(), decimal)
+
+    ids = _unique_ids(table, matched["slab_id"])
+    values = {name: read_quantity(table, name, column, mark) for name, column in numeric.items()}
+    amounts = {name: values.get(name) or read_numbers(table, column, mark) for name, column in summed.items()}
+    _check_windows(table, values)
+    table.raise_faults()
+
+    own_plan = _own_plan(table, matched, mark)
+    extra = _carried(table, matched, stepped | summed)
+    # A summed column goes out with decimal points, like the plan's other numbers.
+    extra |= {name: list(map(str, amounts[name])) for name in summed if name in extra and name not in stepped}
+    _warn_of_absent_values(table, rules, extra)
+    fields = [values.get(name) or [None] * len(ids) for name in QUANTITIES]
+    slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
+    headers = {name: column.header for name, column in matched.items()}
+    return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
+
+
+def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]]:
+    rows = zip(*columns.values(), strict=True) if columns else [()] * count
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _unique_ids(table: Table, column: Column) -> list[str]:
+    ids = read_ids(table, column)
+    first: dict[str, int] = {}
+    for index, slab_id in enumerate(ids):
+        if slab_id and first.setdefault(slab_id, index) != index:
+            table.fault(index, f"slab {quoted(slab_id)} is already in row {table.numbers[first[slab_id]]}")
+    numbers = not all(isinstance(cell, str) for cell in column.cells)
+    table.note(f"slab_id: {column.label}, as text" + (" (stored as numbers, so no leading zeros)" if numbers else ""))
+    return ids
+
+
+def _check_windows(table: Table, values: Mapping[str, list[Any]]) -> None:
+    windows = zip(values.get("earliest_unit", ()), values.get("latest_unit", ()), strict=False)
+    for index, (earliest, latest) in enumerate(windows):
+        if earliest and latest and earliest > latest:
+            table.fault(index, f"earliest_unit {earliest} is after latest_unit {latest}")
+
+
+def _rule_columns(
+    table: Table, matched: Mapping[str, Column], rules: Rules
+) -> tuple[dict[str, Column], dict[str, Column]]:
+    """The columns of the transitions and of the unit totals, by the names that those rules use."""
+
+    def find(kind: str, name: str) -> Column:
+        found = [matched[name]] if name in matched else columns_called(table, name)
+        if len(found) != 1:
+            cause = "several columns have that header" if found else "the table has no such column"
+            raise ColumnsError(
+                f"{table.name}: a [[{kind}]] of the rules needs the column {quoted(name)}, and {cause}. "
+                f"Its headers are: {listed([column.label for column in table.columns], 40)}.",
+                {name: [column.header for column in found]},
+            )
+        if name in FIELDS and (kind == "transition" or name not in QUANTITIES[:4]):
+            raise InputError(
+                f"{table.name}: a [[{kind}]] cannot use {name}, which has a meaning of its own. Give the rule "
+                f"another name for it under [columns], beside {name}: my_{name} = {found[0].label}."
+            )
+        return found[0]
+
+    stepped = {rule.column: find("transition", rule.column) for rule in rules.transition}
+    return stepped, {rule.column: find("unit_total", rule.column) for rule in rules.unit_total}
+
+
+def _carried(table: Table, matched: Mapping[str, Column], ruled: Mapping[str, Column]) -> dict[str, list[str]]:
+    """Every other column as text, in the table's order, under the name that the rules give it or its header."""
+    named = {name: column for name, column in {**matched, **ruled}.items() if name not in FIELDS}
+    used = {*matched.values(), *ruled.values()}
+    plain = [each for each in table.columns if each not in used and not (table.own and _DERIVED.fullmatch(each.header))]
+    carried: dict[str, Column] = {}
+    for column in table.columns:
+        carried |= {name: column for name in named if named[name] is column}
+        if column in plain:
+            name = column.header or column.label
+            clashes = name in carried or name in named or name in FIELDS
+            carried[f"{name} ({column.letter})" if clashes else name] = column
+    if carried:
+        labels = [
+            each.label + ("" if name in (each.header, each.label) else f" as {name}") for name, each in carried.items()
+        ]
+        table.note(f"Carried through as text: {listed(labels, 40)}")
+    if not table.own:
+        warn_of_near_misses(table, matched, plain)
+    return {name: column.texts() for name, column in carried.items()}
+
+
+def _warn_of_absent_values(table: Table, rules: Rules, extra: Mapping[str, list[str]]) -> None:
+    """A pool need not hold every grade that the rules name, but one spelt in another case is a slip."""
+    for name in dict.fromkeys(rule.column for rule in rules.transition):
+        sides = [
+            side for rule in rules.transition if rule.column == name for side in (rule.from_values, rule.to_values)
+        ]
+        named, present = {value for side in sides for value in side or ()}, set(extra[name])
+        folded = {value.casefold() for value in named}
+        if near := [quoted(value) for value in sorted(present - named) if value.casefold() in folded]:
+            table.warn(f"{name} has {listed(near)}, which a [[transition]] spells in another case and so misses.")
+        elif named and not named & present:
+            table.warn(f"no slab has any of the values of {name} that a [[transition]] names. Check their spelling.")
+
+
+def _own_plan(table: Table, matched: Mapping[str, Column], mark: str) -> Plan | None:
+    if "unit" not in matched:
+        return None
+    units: dict[str, list[int]] = {}
+    for index, cell in enumerate(matched["unit"].cells):
+        if not is_blank(cell):
+            units.setdefault(cell_text(cell), []).append(index)
+    table.note(f"unit: {matched['unit'].label}, {len(units):,} in all, numbered as they first appear, in row order")
+    if units and (left := len(table.numbers) - sum(map(len, units.values()))):
+        table.note(f"Slabs with a blank unit, which are not in the table's own plan: {left:,}")
+    if "position" in matched:
+        places = [parse_number(cell, mark) or Decimal(0) for cell in matched["position"].cells]
+        if any(places[a] > places[b] for unit in units.values() for a, b in pairwise(unit)):
+            table.warn(
+                f"its rows are not in the order of {matched['position'].label}. Its own plan goes by row order; "
+                "to go by that column, give the file as the plan too."
+            )
+    return Plan.of(units.values()) if units else None

@@ -1,0 +1,58 @@
+"""What a header says: a name, whatever its case and spacing, and perhaps a unit of measure."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from hotroll.io.tables.vocabulary import FIELDS, MEASURES, Field, Measure
+
+_BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
+_WORD = re.compile(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+")
+_CHINESE = re.compile(r"[\u4e00-\u9fff]")
+_FILLERS = ("deg", "degree", "degrees", "单位")
+_NAMES = frozenset(name for field in FIELDS.values() for name in field.names)
+
+
+class Header(NamedTuple):
+    key: str  # letters and digits only, in lower case
+    stem: str  # the key without the unit
+    measure: Measure | None
+    remark: str  # what stands in brackets and is not a known unit
+
+    def names(self, field: Field) -> bool:
+        name = self.stem if field.measure else self.key
+        # A header may give the name in both languages.
+        halves = {"".join(_CHINESE.findall(name)), _CHINESE.sub("", name)}
+        return name in field.names or halves <= field.names
+
+    def could_be(self, field: Field) -> bool:
+        return self.names(field) or any(hint in self.key for hint in field.hints)
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    text = unicodedata.normalize("NFKC", text[:200].replace("º", "°")).casefold()
+    text = re.sub(r"""[(\[]\s*(?:"|′′|”)\s*[)\]]""", "(in)", text)
+    words = _words(text)
+    key, remark = "".join(words), ""
+    for bracket in _BRACKETS.finditer(text):
+        if measure := measure_named(bracket[1]):
+            return Header(key, "".join(_words(text.replace(bracket[0], " "))), measure, "")
+        remark = bracket[1]
+    if len(words) > 1 and words[-1] in MEASURES:
+        stem = words[:-2] if words[-2] == "in" else words[:-1]  # "width in mm"
+        return Header(key, "".join(stem), MEASURES[words[-1]], "")
+    for spelling, measure in MEASURES.items():  # "WidthMM"
+        if key not in _NAMES and key.endswith(spelling) and key.removesuffix(spelling) in _NAMES:
+            return Header(key, key.removesuffix(spelling), measure, "")
+    return Header(key, key, None, remark)
+
+
+def measure_named(text: str) -> Measure | None:
+    words = _words(unicodedata.normalize("NFKC", text).casefold())
+    return MEASURES.get("".join(words[1:] if len(words) > 1 and words[0] == "in" else words))
+
+
+def _words(text: str) -> list[str]:
+    return [word for word in _WORD.findall(text) if word not in _FILLERS]

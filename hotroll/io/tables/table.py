@@ -1,0 +1,180 @@
+"""A grid's header and data rows, as columns."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import zip_longest
+
+from hotroll.io.tables.grid import (
+    HEAD_ROWS,
+    Cell,
+    Grid,
+    cell_text,
+    check_size,
+    column_letter,
+    listed,
+    quoted,
+    too_many_rows,
+)
+from hotroll.io.tables.headers import measure_named, parse_header
+from hotroll.io.tables.vocabulary import FIELDS
+from hotroll.io.text import unguard
+from hotroll.model.errors import InputError
+from hotroll.model.problem import MAX_SIZE
+
+MAX_FAULTS = 20
+_OWN_HEADER = {"unit", "position", "slab_id", "section"}
+_TOTAL = re.compile(r"(?:(?:grand |sub-? ?)?totals?|sum|合\s*计|总\s*计|小\s*计)\s*[:：]?", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Column:
+    header: str  # empty where it has none
+    letter: str
+    cells: Sequence[Cell]
+
+    @property
+    def label(self) -> str:
+        return quoted(self.header) if self.header else f"column {self.letter}"
+
+    def texts(self) -> list[str]:
+        return list(map(cell_text, self.cells))
+
+
+@dataclass
+class Table:
+    grid: Grid
+    columns: list[Column] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)  # of the data rows
+    own: bool = False  # a plan that hotroll wrote
+    faults: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.grid.name
+
+    def note(self, text: str) -> None:
+        self.grid.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        self.grid.warnings.append(f"{self.name}: {text}")
+
+    def fault(self, index: int, text: str) -> None:
+        """Record a bad data row; `raise_faults` reports them together."""
+        self.faults.append((self.numbers[index], text))
+
+    def raise_faults(self) -> None:
+        by_row: dict[int, list[str]] = {}
+        for number, text in self.faults:
+            by_row.setdefault(number, []).append(text)
+        if by_row:
+            lines = [f"  row {number}: {'; '.join(by_row[number])}" for number in sorted(by_row)[:MAX_FAULTS]]
+            if len(by_row) > MAX_FAULTS:
+                lines.append(f"  and {len(by_row) - MAX_FAULTS:,} more rows")
+            count = "1 bad row. Correct or delete it" if len(by_row) == 1 else f"{len(by_row):,} bad rows. Correct them"
+            raise InputError("\n".join([f"{self.name} has {count}:", *lines]))
+
+
+def fields_in(row: Sequence[Cell], mapping: Mapping[str, str]) -> set[str]:
+    """The fields that a row's cells could name."""
+    texts = [cell for cell in row[:1000] if isinstance(cell, str) and cell]
+    keys = {parse_header(text).key for text in texts}
+    mapped = {name for name, header in mapping.items() if name in FIELDS and parse_header(header).key in keys}
+    return mapped.union(*map(_fields_named, texts))
+
+
+@lru_cache(maxsize=4096)
+def _fields_named(text: str) -> list[str]:
+    header = parse_header(text)
+    # One at most, or a whole line that was split at the wrong separator would count for several.
+    return [each.name for each in FIELDS.values() if header.could_be(each) or header.key in each.fallbacks][:1]
+
+
+def find_header(grid: Grid, mapping: Mapping[str, str]) -> int:
+    """The first row that names the most fields; where none names two, the first of the fullest rows."""
+    head = grid.rows[: 1 if grid.typed else HEAD_ROWS]
+    scores = [len(fields_in(row, mapping)) for row in head]
+    if max(scores) < 2:
+        scores = [len(row) - row.count("") for row in head]
+    return scores.index(max(scores))
+
+
+def is_own(header: Sequence[Cell]) -> bool:
+    return _OWN_HEADER.issubset(header)
+
+
+def to_table(grid: Grid, mapping: Mapping[str, str]) -> Table:
+    if not grid.rows:
+        raise InputError(f"{grid.name} is empty. It needs a header row, then a row for each slab.")
+    at = find_header(grid, mapping)
+    table = Table(grid, own=is_own(grid.rows[at]))
+    headers, start = _headers(grid, at)
+    if at:
+        table.note(f"The header is in row {grid.numbers[at]}; the rows above it are left out")
+    rows = _data_rows(table, at, start)
+    if len(rows) > MAX_SIZE:
+        raise too_many_rows(grid.name)
+    if grid.separator:
+        _check_lengths(table, rows, headers)
+    if table.own and grid.separator:
+        headers = list(map(unguard, headers))
+        rows = [[unguard(str(cell)) for cell in row] for row in rows]
+    for index, (header, *cells) in enumerate(zip_longest(headers, *rows, fillvalue="")):
+        if header or cells.count("") < len(cells):
+            table.columns.append(Column(str(header), column_letter(index), cells))
+    check_size(grid.name, len(rows), len(table.columns))
+    return table
+
+
+def _headers(grid: Grid, at: int) -> tuple[list[str], int]:
+    """The headers, joined with a row of units under them, and the index of the first data row."""
+    headers = list(map(cell_text, grid.rows[at]))
+    below = grid.rows[at + 1] if at + 1 < len(grid.rows) else []
+    pairs = list(zip_longest(headers, map(cell_text, below), fillvalue=""))
+    measured = any(measure_named(unit) for header, unit in pairs if _is_measured(header))
+    if not measured or any(re.search(r"\d", unit) for _, unit in pairs):
+        return headers, at + 1
+    grid.notes.append(f"Row {grid.numbers[at + 1]} gives the columns' units")
+    return [f"{head} ({unit.strip('()[]')})" if measure_named(unit) else head for head, unit in pairs], at + 2
+
+
+def _is_measured(header: str) -> bool:
+    """A plan's "M" under `unit` or `slab_id` is data."""
+    return not {"unit", "slab_id", "position"}.intersection(_fields_named(header))
+
+
+def _data_rows(table: Table, at: int, start: int) -> list[list[Cell]]:
+    grid, rows, left_out = table.grid, [], []
+    header = grid.rows[at]
+    for number, row in zip(grid.numbers[start:], grid.rows[start:], strict=True):
+        if row == header or (not (grid.typed or table.own) and _is_aside(row, last=number == grid.numbers[-1])):
+            left_out.append(number)
+        else:
+            rows.append(row)
+            table.numbers.append(number)
+    if left_out:
+        table.warn(f"left out as a total, a comment or a repeated header: row {listed(left_out)}.")
+    return rows
+
+
+def _is_aside(row: list[Cell], last: bool) -> bool:
+    blanks = row.count("")
+    first = str(next(cell for cell in row if cell != "") if blanks else row[0])
+    if first.startswith("#") and len(row) - blanks == 1:
+        return True
+    return bool((blanks or last) and _TOTAL.fullmatch(first))
+
+
+def _check_lengths(table: Table, rows: list[list[Cell]], headers: list[str]) -> None:
+    """A separator too many or too few moves every later value to the wrong column."""
+    named = max((index + 1 for index, header in enumerate(headers) if header), default=0)
+    width, lengths = len(headers), set(map(len, rows))
+    for index, row in enumerate(rows):
+        if len(row) > width and any(row[width:]):
+            separator = quoted(table.grid.separator or "")
+            table.fault(index, f"{len(row)} cells under {width} headers (put quotes round a value with {separator})")
+            del row[width:]
+    uneven = [n for n, row in zip(table.numbers, rows, strict=True) if not named <= len(row) <= width]
+    if uneven and (len(lengths) > 1 or min(lengths) < named):
+        table.warn(f"not one cell for each header in row {listed(uneven)}. Check that no value has slipped a column.")
