@@ -1,10 +1,11 @@
 """Plan tables: `unit`, `slab_id` and, where row order is not the rolling order, `position`."""
 
-from collections.abc import Callable, Collection, Sequence
+import logging
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from hotroll.io.tables.grid import cell_text, listed, quoted
+from hotroll.io.tables.grid import cell_text, quoted, rows_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import columns_called, match_columns
@@ -14,6 +15,8 @@ from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
+
+log = logging.getLogger(__name__)
 
 _REQUIRED = ("unit", "slab_id")
 
@@ -25,7 +28,6 @@ def read_plan(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    on_warning: Callable[[str], None] | None = None,
 ) -> Plan:
     """Read a path or a frame. Repeated, missing and unknown slabs are the checker's to report."""
     mapping = {name: header for name, header in pool.rules.columns.items() if name in (*_REQUIRED, "position")}
@@ -43,9 +45,8 @@ def read_plan(
 
     members = {unit: tuple(index_of[ids[row]] for row in rows[unit] if ids[row] in index_of) for unit in sorted(rows)}
     unknown = tuple(ids[row] for unit in rows.values() for row in unit if ids[row] not in index_of)
-    if on_warning:
-        for warning in table.grid.warnings:
-            on_warning(warning)
+    for warning in table.grid.warnings:
+        log.warning("%s", warning)
     return Plan({unit: slabs for unit, slabs in members.items() if slabs}, unknown)
 
 
@@ -67,7 +68,7 @@ def _as_in_pool(table: Table, ids: list[str], known: Collection[str]) -> list[st
 def _rows_by_unit(table: Table, column: Column, mark: str) -> dict[int, list[int]]:
     rows = [row for row, cell in enumerate(column.cells) if not is_blank(cell)]
     if blank := [number for number, cell in zip(table.numbers, column.cells, strict=True) if is_blank(cell)]:
-        table.warn(f"{column.label} is blank in row {listed(blank)}, so those slabs are not in the plan.")
+        table.warn(f"{column.label} is blank in {rows_named(blank)}, so those slabs are not in the plan.")
     parsed = {cell: parse_number(cell, mark) for cell in dict.fromkeys(column.cells[row] for row in rows)}
     numbers = [number for number in parsed.values() if number is not None]
     # Names, or the mill's serial numbers under its own header, say nothing of a unit's place in this plan.
@@ -97,7 +98,7 @@ def _sort_by_position(table: Table, column: Column, mark: str, rows: dict[int, l
         unit.sort(key=lambda row: places[row] or 0)
         tied += [table.numbers[b] for a, b in pairwise(unit) if places[a] == places[b]]
     if tied:
-        table.warn(f"{column.label} repeats within a unit in row {listed(tied)}; row order decides between them.")
+        table.warn(f"{column.label} repeats within a unit in {rows_named(tied)}; row order decides between them.")
     # Rows cut and pasted within a unit keep their old positions, and the move would be lost unnoticed.
     if table.own and any(unit != sorted(unit) for unit in rows.values()):
         table.warn(

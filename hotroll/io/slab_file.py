@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from hotroll.io.tables.grid import cell_text, listed, quoted
+from hotroll.io.tables.grid import cell_text, quoted
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import ColumnsError, columns_called, match_columns, warn_of_near_misses
@@ -19,9 +19,12 @@ from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Slab
 from hotroll.model.rules import Rules
+from hotroll.model.wording import listed
 
 REQUIRED = ("slab_id", "width_mm", "thickness_mm", "hardness", "length_m")
-_DERIVED = re.compile(r"position|section|start_m|breaches|penalty|penalty_\w+|(?:\w+_temp|[a-z]+)_penalty")
+_DERIVED = re.compile(
+    r"position|section|start_m|breaches|penalty(?:_(?:width|thickness|hardness|transition|\w+_temp))?"
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ def read_slabs(
 ) -> SlabTable:
     """Read a path, an Arrow table, or a pandas or polars frame."""
     table = load_table(source, rules.columns, REQUIRED, sheet, encoding)
+    if table.own:
+        _drop_derived(table)
     matched = match_columns(table, rules.columns, REQUIRED, FIELDS)
     if not table.numbers:
         raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab.")
@@ -67,6 +72,16 @@ def read_slabs(
     slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
     headers = {name: column.header for name, column in matched.items()}
     return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
+
+
+def _drop_derived(table: Table) -> None:
+    """Leave out what hotroll worked out for a plan, and give back the headers that made way for it."""
+    table.columns = [each for each in table.columns if each.header == "position" or not _DERIVED.fullmatch(each.header)]
+    for column in table.columns:
+        former = column.header.removeprefix("input_")
+        if _DERIVED.fullmatch(former.lower()) and former.lower() != "position":
+            column.header = former
+    table.note("It is a plan of hotroll's, so its sections, starts, penalties and breaches are left out")
 
 
 def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]]:
@@ -104,7 +119,7 @@ def _rule_columns(
             raise ColumnsError(
                 f"{table.name}: a [[{kind}]] of the rules needs the column {quoted(name)}, and {cause}. "
                 f"Its headers are: {listed([column.label for column in table.columns], 40)}.",
-                {name: [column.header for column in found]},
+                {name: found},
             )
         if name in FIELDS and (kind == "transition" or name not in QUANTITIES[:4]):
             raise InputError(
@@ -121,7 +136,7 @@ def _carried(table: Table, matched: Mapping[str, Column], ruled: Mapping[str, Co
     """Every other column as text, in the table's order, under the name that the rules give it or its header."""
     named = {name: column for name, column in {**matched, **ruled}.items() if name not in FIELDS}
     used = {*matched.values(), *ruled.values()}
-    plain = [each for each in table.columns if each not in used and not (table.own and _DERIVED.fullmatch(each.header))]
+    plain = [each for each in table.columns if each not in used]
     carried: dict[str, Column] = {}
     for column in table.columns:
         carried |= {name: column for name in named if named[name] is column}
@@ -134,8 +149,7 @@ def _carried(table: Table, matched: Mapping[str, Column], ruled: Mapping[str, Co
             each.label + ("" if name in (each.header, each.label) else f" as {name}") for name, each in carried.items()
         ]
         table.note(f"Carried through as text: {listed(labels, 40)}")
-    if not table.own:
-        warn_of_near_misses(table, matched, plain)
+    warn_of_near_misses(table, matched, plain)
     return {name: column.texts() for name, column in carried.items()}
 
 

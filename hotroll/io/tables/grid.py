@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
+from hotroll.model.wording import listed
 
 Cell = str | int | float | Decimal
 """Trimmed text (empty for a blank), or a number that the format itself stores as one."""
@@ -81,9 +82,8 @@ def quoted(cell: Cell) -> str:
     return f'"{shown}{"..." if len(text) > 60 else ""}"'
 
 
-def listed(items: Sequence[object], most: int = 8) -> str:
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + rest
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(list(map(str, numbers)), 5)}"
 
 
 def column_letter(index: int) -> str:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from hotroll.io.tables.delimited import read_delimited
-from hotroll.io.tables.grid import Grid, listed, quoted
+from hotroll.io.tables.grid import Grid, quoted
 from hotroll.io.tables.table import Table, fields_in, find_header, is_own, to_table
 from hotroll.io.text import read_bytes
 from hotroll.model.errors import InputError
+from hotroll.model.wording import listed
 
 if TYPE_CHECKING:
     from hotroll.io.tables.workbook import Workbook

@@ -4,25 +4,27 @@ import json
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
-from hotroll.io.tables.grid import listed, quoted
+from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.table import Column, Table
 from hotroll.io.tables.vocabulary import FIELDS, Field
 from hotroll.model.errors import InputError
+from hotroll.model.wording import listed
 
 
 class ColumnsError(InputError):
-    """Columns are missing or ambiguous; `choices` has the headers that each such name could stand for."""
+    """Columns are missing or ambiguous; `examples` gives each such name a header that it could stand for."""
 
-    def __init__(self, finding: str, choices: Mapping[str, list[str]] | None = None) -> None:
-        self.finding, self.choices = finding, dict(choices or {})
-        lines = [f"  {name} = {toml_text(found[0] if found else 'HEADER')}" for name, found in self.choices.items()]
+    def __init__(self, finding: str, choices: Mapping[str, list[Column]] | None = None) -> None:
+        self.finding = finding
+        self.examples = {name: found[0].header if found else "HEADER" for name, found in (choices or {}).items()}
+        lines = [f"  {name} = {_toml_text(header)}" for name, header in self.examples.items()]
         remedy = ["Rename the headers, or say which is which in the rules file, for example:", "  [columns]", *lines]
         super().__init__("\n".join([finding, *remedy]) if lines else finding)
 
 
-def toml_text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _toml_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
 
 
 def match_columns(
@@ -31,7 +33,9 @@ def match_columns(
     """Find the columns of `mapping`, which is `[columns]`, then the other fields by their headers."""
     wanted = [name for name in FIELDS if name in required or name in optional]
     if table.own:  # its headers are already hotroll's names
-        mapping = {name: name for name in mapping if name not in FIELDS and columns_called(table, name)}
+        present = {column.header for column in table.columns}
+        mapping = {name: name if name in present else mapping[name] for name in mapping}
+        mapping = {name: header for name, header in mapping.items() if header in present}
     found = {name: columns_called(table, header) for name, header in mapping.items()}
     taken = {column for columns in found.values() for column in columns}
     free = [column for column in table.columns if column not in taken]
@@ -39,7 +43,7 @@ def match_columns(
     for name in dict.fromkeys([*wanted, *mapping]):
         if not found.get(name):
             exact = [column for column in free if column.header.casefold() == name.casefold()]
-            by_header = name in FIELDS and name not in mapping and not table.own
+            by_header = name in FIELDS and name not in mapping
             found[name] = exact or (_candidates(FIELDS[name], free, name in required) if by_header else [])
         if name == "position" and "unit" not in required and len(found[name]) > 1:
             found[name] = []  # a slab table's order is its rows', so nothing hangs on this
@@ -70,7 +74,7 @@ def warn_of_near_misses(table: Table, matched: Mapping[str, Column], carried: Co
             name = close[0] if close else "finishing_temp_c"
             table.warn(
                 f"{column.label} is only carried through. To plan by it, name it under [columns], "
-                f"as in {name} = {toml_text(column.header)}."
+                f"as in {name} = {_toml_text(column.header)}."
             )
 
 
@@ -109,7 +113,7 @@ def _columns_error(table: Table, problems: Mapping[str, str], found: Mapping[str
             lines.append("If those are values, add a header row above them.")
         if table.grid.code_page:
             lines.append(f"If they look garbled, the file is not {table.grid.code_page}: name its --encoding.")
-    return ColumnsError("\n".join(lines), {name: [column.header for column in found[name]] for name in problems})
+    return ColumnsError("\n".join(lines), {name: found[name] for name in problems})
 
 
 def _refuse_shared(table: Table, matched: Mapping[str, Column]) -> None:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from hotroll.io.tables.grid import listed, quoted
+from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.numbers import is_blank, read_numbers
 from hotroll.io.tables.table import Column, Table
@@ -95,7 +95,7 @@ def _warn_if_implausible(
         advice = _advice(field, column, middle, converted) or advice
     table.warn(
         f"{column.label} gives an implausible {field.name} of {next(iter(odd.values()))}{symbol} "
-        f"(usual: {low} to {high}{symbol}); see row {listed(list(odd), 5)}. {advice}"
+        f"(usual: {low} to {high}{symbol}); see {rows_named(list(odd))}. {advice}"
     )
 
 

@@ -13,8 +13,8 @@ from hotroll.io.tables.grid import (
     cell_text,
     check_size,
     column_letter,
-    listed,
     quoted,
+    rows_named,
     too_many_rows,
 )
 from hotroll.io.tables.headers import measure_named, parse_header
@@ -24,7 +24,7 @@ from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
 
 MAX_FAULTS = 20
-_OWN_HEADER = {"unit", "position", "slab_id", "section"}
+_OWN_HEADER = {"unit", "position", "slab_id", "section", "width_mm", "thickness_mm", "hardness", "length_m"}
 _TOTAL = re.compile(r"(?:(?:grand |sub-? ?)?totals?|sum|合\s*计|总\s*计|小\s*计)\s*[:：]?", re.IGNORECASE)
 
 
@@ -117,7 +117,8 @@ def to_table(grid: Grid, mapping: Mapping[str, str]) -> Table:
         raise too_many_rows(grid.name)
     if grid.separator:
         _check_lengths(table, rows, headers)
-    if table.own and grid.separator:
+    # The slabs left in the yard are tomorrow's input, and only their file's name marks them as hotroll's.
+    if grid.separator and (table.own or grid.name.endswith("left_in_yard.csv")):
         headers = list(map(unguard, headers))
         rows = [[unguard(str(cell)) for cell in row] for row in rows]
     for index, (header, *cells) in enumerate(zip_longest(headers, *rows, fillvalue="")):
@@ -154,7 +155,7 @@ def _data_rows(table: Table, at: int, start: int) -> list[list[Cell]]:
             rows.append(row)
             table.numbers.append(number)
     if left_out:
-        table.warn(f"left out as a total, a comment or a repeated header: row {listed(left_out)}.")
+        table.warn(f"left out as a total, a comment or a repeated header: {rows_named(left_out)}.")
     return rows
 
 
@@ -177,4 +178,4 @@ def _check_lengths(table: Table, rows: list[list[Cell]], headers: list[str]) -> 
             del row[width:]
     uneven = [n for n, row in zip(table.numbers, rows, strict=True) if not named <= len(row) <= width]
     if uneven and (len(lengths) > 1 or min(lengths) < named):
-        table.warn(f"not one cell for each header in row {listed(uneven)}. Check that no value has slipped a column.")
+        table.warn(f"not one cell for each header in {rows_named(uneven)}. Check that no value has slipped a column.")

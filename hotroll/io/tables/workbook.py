@@ -9,10 +9,11 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hotroll.io.tables.grid import MAX_ROWS, Cell, Grid, check_size, listed, quoted, to_cell
+from hotroll.io.tables.grid import MAX_ROWS, Cell, Grid, check_size, quoted, to_cell
 from hotroll.io.text import MAX_BYTES
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
+from hotroll.model.wording import listed
 
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d+"[^<>]*(?<!/)>')
 _REFERENCE = re.compile(rb' r="([A-Z]+)(\d+)"')
