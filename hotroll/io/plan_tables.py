@@ -1,5 +1,6 @@
 """A plan as tables: a row for each slab or stop, for each unit or route, and for each slab left in the yard."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -10,6 +11,7 @@ import pyarrow as pa
 
 from hotroll.io.problem_table import SLAB_NUMBERS, UNIT_NUMBERS
 from hotroll.model.check import distance, step_penalties, warm_up_count
+from hotroll.model.check_routing import as_decimal, route_cost
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
 
@@ -24,6 +26,11 @@ _PLACE = {"unit": _INT, "position": _INT}
 _VERDICT = {"breaches": _INT, "feasible": pa.bool_()}
 _OWN_COLUMNS = frozenset(
     {*_PLACE, "slab_id", "section", *SLAB_NUMBERS, "start_m", "penalty", "breaches", *(f"penalty_{k}" for k in KINDS)}
+)
+_UNIT_RULES = frozenset({"unit_length", "unit_slabs", "unit_total"})
+_STEP_RULES = frozenset(
+    {"width_rise", "triple_change", "width_drop", "thickness_jump", "hardness_jump", "temp_jump", "banned_step"}
+    | {"warm_up_width", "warm_up_thickness"}
 )
 
 
@@ -69,13 +76,6 @@ def breach_rows(ids: Sequence[str], breach: Breach) -> list[int]:
         return [i for i, step in enumerate(pairwise(ids), start=1) if step == breach.slabs]
     named = set(breach.slabs)
     return [] if breach.rule in _UNIT_RULES else [i for i, slab_id in enumerate(ids) if slab_id in named]
-
-
-_UNIT_RULES = frozenset({"unit_length", "unit_slabs", "unit_total", "thickness_reversals"})
-_STEP_RULES = frozenset(
-    {"width_rise", "triple_change", "width_drop", "thickness_jump", "hardness_jump", "temp_jump", "banned_step"}
-    | {"warm_up_width", "warm_up_thickness"}
-)
 
 
 def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]) -> dict[str, pa.Table]:
@@ -153,15 +153,15 @@ def _routing_tables(routing: Routing, plan: Plan, breaches: Mapping[Any, list[Br
     axes = ("x", "y") if routing.coords is not None else ()
     rows, units = [], []
     for number, nodes in sorted(plan.units.items()):
-        legs = [distance(routing, i, j) for i, j in pairwise((0, *nodes, 0))]
-        loads = list(accumulate(routing.demands[node] for node in nodes))
+        legs = [distance(routing, i, j) for i, j in pairwise((0, *nodes))]
+        loads = list(accumulate(as_decimal(routing.demands[node]) for node in nodes))
         for i, node in enumerate(nodes):
             point = dict(zip(axes, routing.coords[node], strict=False)) if routing.coords is not None else {}
             row = {"unit": number, "position": i + 1, "node": node, **point}
-            rows.append(row | {"demand": routing.demands[node], "load": loads[i], "penalty": legs[i]})
-        units.append(
-            {"unit": number, "stops": len(nodes), "load": loads[-1], "penalty": sum(legs), **_verdict(breaches[number])}
-        )
+            cost = legs[i] if math.isfinite(legs[i]) else None  # a forbidden step is a breach, and costs nothing
+            rows.append(row | {"demand": routing.demands[node], "load": loads[i], "penalty": cost})
+        totals = {"stops": len(nodes), "load": loads[-1], "penalty": route_cost(routing, nodes)}
+        units.append({"unit": number, **totals, **_verdict(breaches[number])})
     return {
         "plan": _table(rows, {**_PLACE, "node": _INT, **dict.fromkeys((*axes, "demand", "load", "penalty"), _REAL)}),
         "units": _table(units, {"unit": _INT, "stops": _INT, "load": _REAL, "penalty": _REAL, **_VERDICT}),

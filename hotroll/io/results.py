@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any, NamedTuple, get_type_hints
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ from hotroll.io.layout import FORMAT_VERSION, stamped
 from hotroll.io.plan_tables import plan_tables
 from hotroll.io.problem_table import fingerprint
 from hotroll.io.summary import baseline_summary, bound_summary, breach_summary, rolling_summary, score_summary, versions
-from hotroll.model.check import check
+from hotroll.model.check import check, with_stated_cost
 from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan, Score
 from hotroll.model.problem import Instance, Pool
@@ -39,9 +40,14 @@ def build_run(
     facts: dict[str, Any] | None = None,
     baseline: Plan | None = None,
     bound: Bound | None = None,
+    stated_cost: Decimal | None = None,
 ) -> Run:
-    """Score a plan and describe it. `facts` join the summary, but cannot replace what the checker found."""
-    score = check(instance, plan)
+    """Score a plan and describe it. `facts` join the summary, but cannot replace what the checker found.
+
+    `stated_cost` is the cost that a solution file gives itself; a wrong one is a breach.
+    """
+    plan = _tidied(instance, plan)
+    score = with_stated_cost(check(instance, plan), stated_cost)
     tables = plan_tables(instance, plan, score)
     tables["history"] = _log_table(HistoryRow, outcome.history if outcome else [])
     tables["migrations"] = _log_table(MigrationRow, outcome.migrations if outcome else [])
@@ -52,6 +58,8 @@ def build_run(
         summary |= rolling_summary(instance, plan, score, tables["units"])
     if bound is not None:
         summary["bound"] = bound_summary(bound, score)
+    if stated_cost is not None:
+        summary["stated_cost"] = str(stated_cost)  # as text, since its last digit shows how it was rounded
     summary["breach_details"] = [breach_summary(breach, instance) for breach in score.breaches]
 
     tables = {name: stamped(table, provenance(summary)) for name, table in tables.items()}
@@ -61,12 +69,21 @@ def build_run(
 
 def with_baseline(run: Run, baseline: Plan) -> Run:
     """The same run, with another plan to compare it with."""
+    baseline = _tidied(run.instance, baseline)
     return replace(run, baseline=baseline, summary=run.summary | {"baseline": baseline_summary(run.instance, baseline)})
 
 
 def provenance(summary: dict[str, Any]) -> dict[str, Any]:
     """What every table carries in its metadata, so that it can be traced once it has left its folder."""
     return {key: summary.get(key) for key in ("seed", "settings", "versions", "input_hash", "rules_hash")}
+
+
+def _tidied(instance: Instance, plan: Plan) -> Plan:
+    """The same plan with its units in order, and with members that the problem lacks listed as unknown."""
+    known = range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
+    units = {number: tuple(int(m) for m in unit if int(m) in known) for number, unit in sorted(plan.units.items())}
+    strays = [str(member) for unit in plan.units.values() for member in unit if int(member) not in known]
+    return Plan({number: unit for number, unit in units.items() if unit}, (*plan.unknown, *strays))
 
 
 def _search_facts(outcome: Outcome | None, facts: dict[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
@@ -17,7 +18,7 @@ from hotroll.io.problem_table import problem_from_table, problem_table
 from hotroll.io.results import Run, provenance
 from hotroll.io.routing_file import solution_text
 from hotroll.io.text import guard
-from hotroll.model.check import check
+from hotroll.model.check import check, with_stated_cost
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
@@ -64,6 +65,7 @@ def load_run(folder: Folder) -> Run:
         summary = json.loads(data)
         _refuse_newer(folder, summary["format_version"])
         files = set(summary.pop("files"))
+        stated_cost = Decimal(summary["stated_cost"]) if "stated_cost" in summary else None
     with _reading(folder, layout.PROBLEM) as data:
         instance = problem_from_table(_table(data), f"{folder}/{layout.PROBLEM}")
     tables = {}
@@ -73,7 +75,7 @@ def load_run(folder: Folder) -> Run:
                 tables[name] = _own_table(data, summary)
     plan = _load_plan(folder, layout.TABLE_FILES["plan"], instance)
     baseline = _load_plan(folder, layout.BASELINE, instance) if layout.BASELINE in files else None
-    return Run(instance, plan, check(instance, plan), summary, tables, baseline)
+    return Run(instance, plan, with_stated_cost(check(instance, plan), stated_cost), summary, tables, baseline)
 
 
 def _plan_files(run: Run) -> dict[str, bytes]:

@@ -1,0 +1,82 @@
+"use strict";
+// What every page needs. Users' text enters the page only as text nodes, and charts only through `safe`.
+
+const DATA = JSON.parse(document.getElementById("data").textContent);
+const STYLE = getComputedStyle(document.body);
+const PALETTE = ["#3b75af", "#ef8636", "#519e3e", "#8d69b8", "#84584e", "#d57dbe", "#b5a82e", "#45b5c6", "#5d6b7a"];
+const PRINT_WIDTH = 700;
+const FORMAT = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+
+const byId = (id) => document.getElementById(id);
+const colour = (name) => STYLE.getPropertyValue(`--${name}`).trim();
+const range = (count, first = 0) => Array.from({ length: count }, (_, i) => first + i);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const shown = (value) => (typeof value === "number" ? FORMAT.format(value) : value);
+const counted = (count, one, many = `${one}s`) => `${shown(count)} ${count === 1 ? one : many}`;
+
+// Plotly reads a few HTML tags in its labels, links among them.
+const safe = (value) => String(shown(value)).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+
+function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  for (const child of children) node.append(child);
+  return node;
+}
+
+function axis(title, more = {}) {
+  const text = { text: title, standoff: 8, font: { size: 12 } };
+  return { title: text, gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "none", ...more };
+}
+
+function plot(node, traces, layout) {
+  node.style.height = `${layout.height}px`;
+  const defaults = {
+    font: { family: STYLE.fontFamily, size: 12, color: colour("ink") },
+    margin: { l: 10, r: 16, t: 28, b: 10 },
+    separators: ".,",
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    hoverlabel: { bgcolor: "white", bordercolor: colour("baseline"), align: "left", font: { color: colour("ink") } },
+  };
+  // Naming the buttons keeps out any that would send a chart to a server.
+  const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+  const config = { responsive: true, displaylogo: false, modeBarButtons: buttons };
+  return Plotly.react(node, traces, { ...defaults, ...layout }, config);
+}
+
+function drawHistory() {
+  if (!byId("history")) return;
+  const crowded = DATA.history.length > PALETTE.length;
+  const xy = (points) => ({ x: points.map((p) => p[0]), y: points.map((p) => p[1]) });
+  const traces = DATA.history.flatMap(({ name, points }, i) => {
+    const elite = name === "Elite";
+    const color = elite ? colour("ink") : crowded ? colour("baseline") : PALETTE[i];
+    const hovertemplate = `${name}: %{y:,} after %{x:.2f} s<extra></extra>`;
+    const shared = { name, legendgroup: name, hovertemplate };
+    const line = { color, shape: "hv", width: elite ? 2 : 1.5, dash: elite ? "dot" : "solid" };
+    const broken = points.filter((point) => !point[2]);
+    const mode = points[0][0] === points.at(-1)[0] ? "markers" : "lines";
+    return [
+      { ...shared, ...xy(points), mode, line, showlegend: elite || !crowded },
+      { ...shared, ...xy(broken), mode: "markers", marker: { color, symbol: "x", size: 6 }, showlegend: false },
+    ];
+  });
+  const all = xy(DATA.history.flatMap((island) => island.points));
+  if (DATA.bound !== null) {
+    const line = { color: "#14612b", dash: "dash", width: 1.5 };
+    traces.push({ name: "Lower bound", x: [0, most(all.x)], y: [DATA.bound, DATA.bound], mode: "lines", line });
+  }
+  // A first plan is often many times worse than the last, which would flatten the part that matters.
+  const log = least(all.y) > 0 && most(all.y) > 3 * least(all.y);
+  const yaxis = log ? axis("Objective (log scale)", { type: "log", minorloglabels: "complete" }) : axis("Objective");
+  plot(byId("history"), traces, { height: 300, xaxis: axis("Search time (s)", { rangemode: "tozero" }), yaxis });
+}
+
+// Charts are drawn in pixels, so they must be told the width of the paper, and of the screen afterwards.
+function fitCharts(width) {
+  for (const chart of document.querySelectorAll(".js-plotly-plot")) {
+    if (chart.layout) Plotly.relayout(chart, { width, height: parseInt(chart.style.height), autosize: !width });
+  }
+}
+addEventListener("beforeprint", () => fitCharts(PRINT_WIDTH));
+addEventListener("afterprint", () => fitCharts(null));
