@@ -1,0 +1,140 @@
+"""The epoch loop. It runs in the driver, and only passes messages and watches the clock."""
+
+from __future__ import annotations
+
+import concurrent.futures
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hotroll.coordinator.crew import Crew, Post
+from hotroll.coordinator.hosts import LostError
+from hotroll.coordinator.interrupt import Interrupt
+from hotroll.coordinator.keeper import Turn
+from hotroll.coordinator.progress import Progress
+from hotroll.coordinator.saver import Saver
+
+POLL_SECONDS = 0.2
+PATIENCE_SECONDS = 0.25  # with a slow island, once its epoch's time is up and another has reported
+GRACE_SECONDS = 1.5  # with everyone, once the run is interrupted or its time is up
+
+
+class _GaveUpError(Exception):
+    """The coordinator is out of reach, and the run cannot wait for it."""
+
+
+@dataclass
+class Epochs:
+    keeper: Post
+    crew: Crew
+    saver: Saver
+    interrupt: Interrupt
+    time_limit: float | None
+    on_progress: Callable[[Progress], object]
+    progress: Progress
+    searching_since: float | None = None  # on the monotonic clock
+    _origin: float = math.inf  # when search time was 0
+    _kept: int = 0  # the latest checkpoint's generation
+    _told: float = -math.inf
+
+    def run(self) -> bytes | None:
+        """Search to the end. Returns the last checkpoint, or None if interrupted before there was a plan."""
+        while True:
+            try:
+                self._muster()
+                return self._search()
+            except LostError as error:  # the coordinator; the crew sees to its own
+                if self.interrupt:
+                    return self.saver.latest
+                self.crew.forget()
+                self.keeper.replace(error)
+            except _GaveUpError:
+                return self.saver.latest
+
+    def _search(self) -> bytes:
+        reports: list[bytes] = []
+        while True:
+            repeatable = self.time_limit is not None or not self.crew.awaited
+            turn: Turn = self._ask("turn", reports, self.crew.idle(), self._seconds(), bool(self.interrupt))
+            self.crew.send(turn.orders)
+            self._tell(turn.progress)
+            if turn.last_checkpoint:
+                if repeatable:  # else some island's epoch is missing, and resuming must go on from an earlier one
+                    self.saver.save(turn.last_checkpoint)
+                return turn.last_checkpoint
+            if checkpoint := self._ask("meanwhile"):
+                self._keep(checkpoint, turn.progress.generation)
+            reports = self._collect(turn)
+
+    def _keep(self, checkpoint: bytes, generation: int) -> None:
+        self.saver.save(checkpoint)
+        if generation > self._kept:  # else a crash that always recurs would be replayed for ever
+            self._kept, self.keeper.losses = generation, 0
+
+    def _muster(self) -> None:
+        """Wait for the coordinator and, the first time, for all the islands; then start the clock."""
+        first = self.searching_since is None
+        while not self.keeper.is_ready():
+            if first:
+                self.crew.is_ready()  # a node that cannot run its island is news that should not wait
+            self._pause([self.keeper.host.ready], give_up=bool(self.interrupt))
+        if first:
+            while not (self.crew.is_ready() or self.interrupt):
+                self._pause(self.crew.starting())
+            used = self._ask("seconds")
+            self.searching_since = time.monotonic()
+            self._origin = self.searching_since - used
+
+    def _ask(self, method: str, *args: Any) -> Any:
+        asked, answer = time.monotonic(), self.keeper.host.call(method, *args)
+        while not answer.done():
+            self._pause([answer], give_up=min(self.interrupt.age, time.monotonic() - asked) > 2 * GRACE_SECONDS)
+        return answer.result()
+
+    def _collect(self, turn: Turn) -> list[bytes]:
+        crew, deadline = self.crew, math.inf
+        while crew.awaited or not (crew.has_reports or crew.idle()):
+            if crew.has_reports and deadline == math.inf:
+                deadline = self._deadline(turn)
+            if self._seconds() >= deadline or self._overdue() > GRACE_SECONDS:
+                break
+            crew.wait(min(POLL_SECONDS, deadline - self._seconds()), for_all=crew.has_reports)
+            self._tell()
+        return crew.take_reports()
+
+    def _deadline(self, turn: Turn) -> float:
+        """When to go on without the islands that have not reported, now that one has."""
+        now, budget = self._seconds(), turn.budget
+        if budget is None or budget.seconds is None:
+            return math.inf
+        began = turn.progress.seconds
+        if budget.generations is None:
+            return max(now, began + budget.seconds) + PATIENCE_SECONDS
+        return now + 3 * (now - began) + GRACE_SECONDS  # such a run stays repeatable unless an island truly hangs
+
+    def _overdue(self) -> float:
+        return max(self.interrupt.age, self._seconds() - (self.time_limit or math.inf))
+
+    def _seconds(self) -> float:
+        return time.monotonic() - self._origin
+
+    def _pause(self, futures: list[Future[Any]], give_up: bool = False) -> None:
+        if give_up:
+            raise _GaveUpError
+        self._tell()
+        concurrent.futures.wait(futures, POLL_SECONDS)
+
+    def _tell(self, progress: Progress | None = None) -> None:
+        """With no news, repeat the last now and then, so that a display stays alive."""
+        if progress is None:
+            if time.monotonic() - self._told < POLL_SECONDS:
+                return
+            progress = replace(self.progress, seconds=max(self.progress.seconds, self._seconds()))
+        self.progress, self._told = progress, time.monotonic()
+        try:
+            self.on_progress(progress)
+        except KeyboardInterrupt:  # how a callback, or a thread that gets no signals, ends the search
+            self.interrupt.request()

@@ -1,0 +1,48 @@
+"""Turns Ctrl-C and SIGTERM into a request that the epoch loop can honour."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+
+
+class Interrupt:
+    """Until `defer` is called there is no plan to save, and a signal raises KeyboardInterrupt as usual."""
+
+    def __init__(self) -> None:
+        self._at = math.inf
+        self._deferred = False
+
+    def __bool__(self) -> bool:
+        return self._at < math.inf
+
+    @property
+    def age(self) -> float:
+        """Seconds since it was asked for; negative before."""
+        return time.monotonic() - self._at
+
+    def request(self) -> None:
+        self._at = min(self._at, time.monotonic())
+
+    def defer(self) -> None:
+        self._deferred = True
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        """Only the main thread may set handlers. A signal that the caller ignores, as `&` arranges, stays ignored."""
+        with contextlib.ExitStack() as stack:
+            if threading.current_thread() is threading.main_thread():
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                        stack.callback(signal.signal, number, signal.signal(number, self._handle))
+            yield
+
+    def _handle(self, *_: object) -> None:
+        first = not self  # a second signal must not cut the clearing up short
+        self.request()
+        if first and not self._deferred:
+            raise KeyboardInterrupt

@@ -1,0 +1,119 @@
+"""What lives in the coordinator's actor or thread: the coordinator, and the run's records and checkpoints."""
+
+from __future__ import annotations
+
+import math
+import pickle
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from hotroll.coordinator.ledger import Ledger
+from hotroll.coordinator.pace import Pace
+from hotroll.coordinator.progress import Progress
+from hotroll.coordinator.searcher import Searcher
+from hotroll.io.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
+from hotroll.islands.messages import Budget
+from hotroll.model.outcome import HistoryRow
+
+if TYPE_CHECKING:
+    from hotroll.islands.encode import Encoded
+
+CHECKPOINT_SECONDS = (1.0, 5.0)  # the least and the most between two; within these, they take 1% of the time
+
+
+class StaleStateError(Exception):
+    """This release cannot use the search state in a checkpoint."""
+
+
+class Turn(NamedTuple):
+    """What the coordinator says between two epochs: orders for the next one, or else the run's last checkpoint."""
+
+    progress: Progress
+    orders: dict[int, bytes]
+    budget: Budget | None = None
+    last_checkpoint: bytes | None = None
+
+
+class Keeper:
+    def __init__(self, encoded: Encoded, setup: Setup, pace: Pace, checkpoint: bytes | None) -> None:
+        from hotroll.coordinator.coordinator import Coordinator
+
+        saved = read_checkpoint(checkpoint) if checkpoint else None
+        Searcher(encoded, setup.options)  # loads the kernels, which is not search time
+        began = time.monotonic()
+        try:
+            self._coordinator = Coordinator(encoded, setup.options, (saved.state or None) if saved else None)
+        except (ValueError, KeyError) as error:
+            if saved and saved.state:
+                raise StaleStateError from error
+            raise
+        at = saved.position if saved else Position()
+        self._seconds = at.seconds + (0.0 if saved else time.monotonic() - began)
+        # Not 0 where the search began again from a checkpoint's plan.
+        self._epochs_before = at.epoch - self._coordinator.epoch
+        self._generations_before = at.generation - self._coordinator.generations
+        self._setup, self._pace = setup, pace
+        self._ledger = Ledger(saved.history, saved.migrations, saved.counts) if saved else Ledger()
+        self._epoch_is_open = False
+        self._unwritten: Checkpoint | None = None
+        self._checkpoint_due = self._checkpoint_cost = 0.0
+
+    def seconds(self) -> float:
+        """The search time used so far; at first, on building the first plan."""
+        return self._seconds
+
+    def turn(self, reports: Sequence[bytes], idle: Sequence[int], seconds: float, interrupted: bool) -> Turn:
+        """Close an epoch with these reports, and open the next for the `idle` islands unless the run is over."""
+        coordinator = self._coordinator
+        migrations = coordinator.absorb([pickle.loads(report) for report in reports]) if self._epoch_is_open else []
+        self._epoch_is_open, self._seconds = False, seconds
+        at, standings = self._position(), coordinator.standings()
+        self._ledger.record(
+            [HistoryRow(at.epoch, at.generation, seconds, *standing) for standing in standings],
+            [row._replace(epoch=row.epoch + self._epochs_before) for row in migrations],
+        )
+        objective, feasible = float(standings[0].objective), bool(standings[0].feasible)
+        fraction = self._pace.fraction(at.generation, seconds)
+        progress = Progress("searching", seconds, fraction, at.generation, objective, feasible)
+
+        unimproved = at.generation - at.improved_at
+        reason = self._pace.stopped_by(at.generation, seconds, unimproved, objective if feasible else math.inf)
+        if reason or interrupted:
+            last = self._checkpoint(at._replace(stopped_by=reason))
+            return Turn(replace(progress, phase="saving"), {}, None, self._written(last))
+        if seconds >= self._checkpoint_due:
+            self._unwritten = self._checkpoint(at)
+        budget = self._pace.budget(at.generation, seconds)
+        self._epoch_is_open = True
+        return Turn(progress, {order.island: pickle.dumps(order) for order in coordinator.orders(budget, idle)}, budget)
+
+    def meanwhile(self) -> bytes | None:
+        """While the islands run: anneal the elite, and turn the checkpoint into Arrow if one was taken."""
+        self._coordinator.refine()
+        checkpoint, self._unwritten = self._unwritten, None
+        return self._written(checkpoint) if checkpoint else None
+
+    def _position(self) -> Position:
+        coordinator, before = self._coordinator, self._generations_before
+        epoch = int(coordinator.epoch + self._epochs_before)
+        return Position(
+            epoch, int(coordinator.generations + before), self._seconds, int(coordinator.improved_at + before)
+        )
+
+    def _checkpoint(self, at: Position) -> Checkpoint:
+        began, ledger = time.monotonic(), self._ledger
+        state = {name: array.copy() for name, array in self._coordinator.snapshot().items()}
+        plan = self._coordinator.plan()
+        checkpoint = Checkpoint(self._setup, at, plan, ledger.history, ledger.migrations, ledger.counts, state)
+        self._checkpoint_cost = time.monotonic() - began
+        return checkpoint
+
+    def _written(self, checkpoint: Checkpoint) -> bytes:
+        began = time.monotonic()
+        data = checkpoint_bytes(checkpoint)
+        least, most = CHECKPOINT_SECONDS
+        cost = self._checkpoint_cost + time.monotonic() - began
+        self._checkpoint_due = self._seconds + min(most, max(least, 100 * cost))
+        return data
