@@ -1,1 +1,32 @@
-"""Plans hot strip mills."""
+"""Plans hot strip mills, and solves routing problems, with an immune algorithm on islands.
+
+The names in `__all__` are the whole public interface; every subpackage is private.
+"""
+
+from hotroll._api.check import check
+from hotroll._api.generate import generate
+from hotroll._api.problem import Problem
+from hotroll._api.result import Result, load
+from hotroll._api.solve import solve
+from hotroll._api.sweep import SweepProgress, SweepResult, sweep
+from hotroll._version import __version__
+from hotroll.coordinator.progress import Progress
+from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.plan import Breach
+
+__all__ = [
+    "Breach",
+    "HotrollError",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "SweepProgress",
+    "SweepResult",
+    "__version__",
+    "check",
+    "generate",
+    "load",
+    "solve",
+    "sweep",
+]

@@ -1,0 +1,46 @@
+"""`check`: score a plan made elsewhere."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hotroll._api import arguments
+from hotroll._api.arguments import Location
+from hotroll._api.plans import GivenPlan, given_plan, optional_plan
+from hotroll._api.problem import Problem, instance_of
+from hotroll._api.result import Result
+from hotroll.model.errors import InputError
+from hotroll.model.problem import Pool
+
+
+def check(
+    problem: Problem,
+    plan: Any = None,
+    *,
+    baseline: Any = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+) -> Result:
+    """Score a plan by the rules, and save it as a run folder if `out` is given.
+
+    `plan` and `baseline` are each a plan file, a run folder, a table, a `Result`, or a list of units, each a list of
+    slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored.
+    """
+    from hotroll.io.results import build_run
+
+    instance = instance_of(problem)
+    arguments.flag("overwrite", overwrite)
+    given = _own_plan(problem) if plan is None else given_plan("plan", plan, problem)
+    compared = optional_plan("baseline", baseline, problem)
+    result = Result(build_run(instance, given.plan, baseline=compared, stated_cost=given.stated_cost))
+    if out is not None:
+        result.save(out, overwrite=overwrite)
+    return result
+
+
+def _own_plan(problem: Problem) -> GivenPlan:
+    if problem._own_plan is not None:
+        return GivenPlan(problem._own_plan)
+    if isinstance(problem._instance, Pool):
+        raise InputError(f"{problem.name}: has no unit column, so there is no plan to check; give a plan as well")
+    raise InputError(f"{problem.name}: is a routing problem, with no plan of its own; give a .sol file as well")

@@ -1,0 +1,86 @@
+"""What follows the search: the final plan, its bound, and saving. Nothing here may lose the plan."""
+
+import json
+import logging
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from hotroll._api.start import Start
+from hotroll.coordinator.interrupt import Interrupt
+from hotroll.io import layout
+from hotroll.io.results import Run, build_run
+from hotroll.io.store import Folder, save_run
+from hotroll.model.outcome import Bound, Outcome
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Instance, Pool
+
+log = logging.getLogger(__name__)
+
+
+def finish(
+    instance: Instance,
+    outcome: Outcome,
+    start: Start | None,
+    *,
+    baseline: Plan | None,
+    bound_seconds: float | None,
+    folder: Folder | None,
+    began: float,
+) -> Run:
+    interrupted = Interrupt()
+    interrupted.defer()
+    with interrupted.listening():
+        plan = start.no_worse(outcome.plan) if start else outcome.plan
+        facts: dict[str, Any] = {"start": start.facts(plan)} if start else {}
+        describe = partial(build_run, instance, plan, outcome=outcome, baseline=baseline)
+        run = describe(facts=facts)
+        if bound_seconds is not None:
+            if folder is not None:
+                save_run(folder, _timed(run, began), documents=False)
+            if outcome.stopped_by == "interrupt" or interrupted:
+                log.warning("the run was interrupted, so no bound was sought")
+            elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):
+                run = describe(facts=facts, bound=bound)
+        run = _timed(run, began)
+        if folder is not None:
+            _save(folder, run)
+            run = _timed(run, began)
+            _store_total_seconds(folder, run)
+    return run
+
+
+def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
+    assert isinstance(run.instance, Pool)
+    if kept:
+        log.warning("the bound ignores the kept units: it holds for every plan, so its gap may never close")
+    try:
+        with Interrupt().listening():
+            from hotroll.bound import lower_bound
+
+            log.info("Seeking a lower bound, for up to %g s (Ctrl-C skips it)", seconds)
+            return lower_bound(run.instance, seconds, run.plan if run.score.feasible else None)
+    except KeyboardInterrupt:
+        log.warning("the bound was interrupted; the plan is kept without one")
+    except Exception as error:
+        log.warning("the bound failed (%s: %s); the plan is kept without one", type(error).__name__, error)
+    return None
+
+
+def _save(folder: Folder, run: Run) -> None:
+    try:
+        save_run(folder, run)
+    except Exception as error:
+        save_run(folder, run, documents=False)
+        log.warning("the plan is saved, but its workbook and report are not (%s); try `hotroll report`", error)
+
+
+def _timed(run: Run, began: float) -> Run:
+    return replace(run, summary=run.summary | {"total_seconds": round(time.monotonic() - began, 3)})
+
+
+def _store_total_seconds(folder: Folder, run: Run) -> None:
+    """Drawing the documents takes a while, and belongs in the total."""
+    stored = json.loads(folder.read(layout.SUMMARY)) | {"total_seconds": run.summary["total_seconds"]}
+    folder.write(layout.SUMMARY, (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode())

@@ -1,0 +1,106 @@
+"""Plans as users pass them: a file, a run folder, a table, a `Result`, or lists of slab ids or customers."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeGuard
+
+from hotroll._api import arguments
+from hotroll._api.problem import Problem
+from hotroll._api.result import Result, load
+from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Instance, Pool, Routing
+
+
+@dataclass(frozen=True)
+class GivenPlan:
+    plan: Plan
+    stated_cost: Decimal | None = None  # a .sol file's own Cost line
+    strangers: Mapping[int, list[str]] = field(default_factory=dict)  # `plan.unknown`, by the unit that held them
+
+
+def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
+    """Read the argument `name` as a plan for `problem`."""
+    instance = problem._instance
+    if arguments.is_location(source):
+        path = arguments.location(name, source)
+        if "://" not in path and not Path(path).is_dir():
+            return _from_file(name, Path(path), problem)
+        source = load(path)
+    if isinstance(source, Result):
+        return _from_names(dict(zip(sorted(source._run.plan.units), source.sequences, strict=True)), instance)
+    if arguments.is_table(source) and isinstance(instance, Pool):
+        return _from_table(source, instance, {})
+    return _from_names(_numbered(name, source), instance)
+
+
+def optional_plan(name: str, source: object, problem: Problem) -> Plan | None:
+    return None if source is None else given_plan(name, source, problem).plan
+
+
+def member_name(instance: Instance, member: int) -> str:
+    return instance.slabs[member].slab_id if isinstance(instance, Pool) else str(member)
+
+
+def members_of(instance: Instance) -> range:
+    return range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
+
+
+def _from_file(name: str, path: Path, problem: Problem) -> GivenPlan:
+    instance = problem._instance
+    if isinstance(instance, Routing):
+        return _from_solution(path, instance)
+    if path.suffix.lower() == ".sol":
+        raise InputError(f"{path}: is a routing solution, but the {name} for a slab table is a table too")
+    return _from_table(path, instance, problem._format_of(path))
+
+
+def _from_solution(path: Path, routing: Routing) -> GivenPlan:
+    from hotroll.io.routing_file import read_solution
+
+    plan, stated_cost = read_solution(path, routing)
+    return GivenPlan(plan, stated_cost)
+
+
+def _from_table(source: Any, pool: Pool, layout: Mapping[str, Any]) -> GivenPlan:
+    from hotroll.io.plan_file import read_plan
+
+    plan = read_plan(source, pool, **layout)
+    if not plan.unknown:
+        return GivenPlan(plan)
+    # A plan does not say where its unknown slabs stood, so read it again for a pool that has them.
+    stand_ins = tuple(replace(pool.slabs[0], slab_id=slab_id) for slab_id in dict.fromkeys(plan.unknown))
+    wider = replace(pool, slabs=pool.slabs + stand_ins)
+    units = read_plan(source, wider, **layout).units
+    return _from_names({number: [member_name(wider, m) for m in unit] for number, unit in units.items()}, pool)
+
+
+def _numbered(name: str, source: object) -> dict[int, list[Any]]:
+    wanted = "a path, a Result, a slab table, or a list of lists of slab ids or customer numbers"
+    units = [list(unit) if _is_list(unit) else None for unit in source] if _is_list(source) else [None]
+    if any(unit is None or not all(isinstance(member, str | numbers.Integral) for member in unit) for unit in units):
+        arguments.refuse(name, wanted, source)
+    return dict(enumerate(filter(None, units), start=1))
+
+
+def _is_list(value: object) -> TypeGuard[Iterable[Any]]:
+    return isinstance(value, Iterable) and not (isinstance(value, str | bytes | Mapping) or arguments.is_table(value))
+
+
+def _from_names(units: Mapping[int, list[Any]], instance: Instance) -> GivenPlan:
+    index = {member_name(instance, member): member for member in members_of(instance)}
+    known: dict[int, list[int]] = {}
+    strangers: dict[int, list[str]] = {}
+    for number, unit in units.items():
+        for name in map(str, unit):
+            if name in index:
+                known.setdefault(number, []).append(index[name])
+            else:
+                strangers.setdefault(number, []).append(name)
+    unknown = tuple(name for names in strangers.values() for name in names)
+    return GivenPlan(Plan({number: tuple(unit) for number, unit in known.items()}, unknown), strangers=strangers)

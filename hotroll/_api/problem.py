@@ -1,0 +1,182 @@
+"""`Problem`: what is to be planned, read from wherever the user has it."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, get_args
+
+from hotroll._api import arguments
+from hotroll._api.arguments import Location
+from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
+from hotroll.model.problem import MAX_SIZE, Instance, Pool, Rounding, Routing
+from hotroll.model.rules import Rules
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+log = logging.getLogger(__name__)
+
+ROUTING_SUFFIXES = (".vrp", ".atsp", ".tsp")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+class Problem:
+    """A pool of slabs under a mill's rules, or a routing instance.
+
+    `source` is the path of a slab table or of a .vrp, .atsp or .tsp file, or an Arrow table, or a pandas or polars
+    frame. `rules` is the path of a rules file or a dict of the same shape. `units` fixes the number of units or
+    routes. `rounding` is for a routing file's distances; `sheet`, `encoding` and `decimal` are for slab files.
+    """
+
+    _instance: Instance
+    _own_plan: Plan | None = None
+    _path: str | None = None
+    _format: Mapping[str, Any] = MappingProxyType({})
+    _notes: tuple[str, ...] = ()
+    _warnings: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        source: Location | Any,
+        *,
+        rules: Location | Mapping[str, Any] | None = None,
+        units: int | None = None,
+        rounding: Rounding | None = None,
+        sheet: str | int | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> None:
+        if arguments.is_location(source):
+            source = arguments.location("source", source)
+        elif not arguments.is_table(source):
+            arguments.refuse("source", "a path, an Arrow table or a data frame (or use Problem.from_matrix)", source)
+        units = _unit_count(units)
+        if is_routing_file(source):
+            _refuse_given(source, "slab tables", rules=rules, sheet=sheet, decimal=decimal, encoding=encoding)
+            self._instance = _read_routing(str(source), rounding, units)
+        else:
+            _refuse_given(source, "routing files", rounding=rounding)
+            self._read_pool(source, with_units(rules_of(rules), units), table_format(sheet, encoding, decimal))
+
+    @classmethod
+    def from_matrix(
+        cls,
+        costs: ArrayLike,
+        *,
+        demands: ArrayLike | None = None,
+        capacity: float | None = None,
+        units: int | None = None,
+        forbidden: Iterable[tuple[int, int]] | ArrayLike | None = None,
+    ) -> Problem:
+        """A routing problem in which node 0 is the depot and `costs[i][j]` is the cost of going from i to j.
+
+        `forbidden` lists steps (i, j) that no plan may take; an infinite cost forbids a step too.
+        """
+        from hotroll.io.routing_file import routing_from_matrix
+
+        routes = _unit_count(units)
+        return cls._of(
+            routing_from_matrix(costs, demands=demands, capacity=capacity, routes=routes, forbidden=forbidden)
+        )
+
+    @property
+    def name(self) -> str:
+        return self._instance.name
+
+    @property
+    def size(self) -> int:
+        """The number of slabs or customers."""
+        return self._instance.size
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How each column was read."""
+        return self._notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looked implausible in the table."""
+        return self._warnings
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {self.size} {'slabs' if isinstance(self._instance, Pool) else 'customers'}>"
+
+    @classmethod
+    def _of(cls, instance: Instance, own_plan: Plan | None = None) -> Problem:
+        problem = cls.__new__(cls)
+        problem._instance, problem._own_plan = instance, own_plan
+        return problem
+
+    def _format_of(self, plan: Path) -> dict[str, Any]:
+        """How to read a plan file: as the slabs were, except that `sheet` is of their workbook if they are in one."""
+        in_workbook = self._path is not None and Path(self._path).suffix.lower() in _WORKBOOK_SUFFIXES
+        elsewhere = in_workbook and Path(str(self._path)).resolve() != plan.resolve()
+        return {**self._format, "sheet": None} if elsewhere else dict(self._format)
+
+    def _read_pool(self, source: Any, rules: Rules, layout: Mapping[str, Any]) -> None:
+        from hotroll.io.slab_file import read_slabs
+
+        table = read_slabs(source, rules, **layout)
+        self._instance = Pool(table.slabs, rules, Path(source).name if isinstance(source, str) else "table")
+        self._own_plan, self._notes, self._warnings = table.own_plan, tuple(table.notes), tuple(table.warnings)
+        self._path, self._format = source if isinstance(source, str) else None, layout
+        for warning in self._warnings:
+            log.warning("%s", warning)
+
+
+def instance_of(problem: object) -> Instance:
+    if not isinstance(problem, Problem):
+        arguments.refuse("problem", "a Problem, such as hotroll.Problem('slabs.csv', rules='rules.toml')", problem)
+    return problem._instance
+
+
+def is_routing_file(source: object) -> bool:
+    return isinstance(source, str) and Path(source).suffix.lower() in ROUTING_SUFFIXES
+
+
+def rules_of(rules: object) -> Rules:
+    from hotroll.io.rules_file import read_rules, rules_from_dict
+
+    if rules is None:
+        return Rules()
+    if isinstance(rules, Mapping):
+        return rules_from_dict(rules, "rules")
+    if not arguments.is_location(rules):
+        arguments.refuse("rules", "a path or a dict", rules)
+    return read_rules(Path(arguments.location("rules", rules)))
+
+
+def with_units(rules: Rules, units: int | None) -> Rules:
+    from hotroll.io.rules_file import override
+
+    return rules if units is None else override(rules, {"units.count": units}, "units")
+
+
+def table_format(sheet: object, encoding: object, decimal: object) -> dict[str, Any]:
+    """How a table file is to be read, as keyword arguments of the readers."""
+    return {
+        "sheet": sheet if sheet is None or isinstance(sheet, str) else arguments.whole("sheet", sheet, 1),
+        "encoding": None if encoding is None else arguments.text("encoding", encoding),
+        "decimal": None if decimal is None else arguments.choice("decimal", decimal, (".", ",", "point", "comma")),
+    }
+
+
+def _unit_count(units: object) -> int | None:
+    return None if units is None else arguments.whole("units", units, 1, MAX_SIZE)
+
+
+def _read_routing(path: str, rounding: object, routes: int | None) -> Routing:
+    from hotroll.io.routing_file import read_routing
+
+    rounded: Rounding = "nearest" if rounding is None else arguments.choice("rounding", rounding, get_args(Rounding))
+    return read_routing(Path(path), rounding=rounded, routes=routes)
+
+
+def _refuse_given(source: object, kind: str, **values: object) -> None:
+    if given := [name for name, value in values.items() if value is not None]:
+        where = source if isinstance(source, str) else "the table"
+        raise InputError(f"{where}: only {kind} take {arguments.named(given)}; leave that out")

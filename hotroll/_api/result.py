@@ -1,0 +1,106 @@
+"""`Result`: a plan with the checker's verdict and its tables."""
+
+from __future__ import annotations
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+from hotroll._api import arguments
+from hotroll._api.arguments import Location
+from hotroll.model.plan import Breach
+from hotroll.model.problem import Pool
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from hotroll.io.results import Run
+    from hotroll.io.store import Folder
+
+
+class Result:
+    """What `solve`, `check` and `load` return. Every figure in it is the checker's."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan keeps every hard rule."""
+        return self._run.score.feasible
+
+    @property
+    def penalty(self) -> float:
+        """The sum of the steps' penalties; for a routing problem, the distance."""
+        return float(self._run.score.penalty)
+
+    @property
+    def objective(self) -> float:
+        """The penalty plus priced breaches, slabs left in the yard and, where their number is free, roll changes."""
+        return float(self._run.score.objective)
+
+    @property
+    def breaches(self) -> tuple[Breach, ...]:
+        return self._run.score.breaches
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return copy.deepcopy(self._run.summary)
+
+    @property
+    def sequences(self) -> list[list[Any]]:
+        """Each unit's slab ids in rolling order, or each route's customer numbers."""
+        instance, units = self._run.instance, (unit for _, unit in sorted(self._run.plan.units.items()))
+        if isinstance(instance, Pool):
+            return [[instance.slabs[member].slab_id for member in unit] for unit in units]
+        return [list(unit) for unit in units]
+
+    @property
+    def plan(self) -> pa.Table:
+        """A row for each rolled slab or visited customer."""
+        return self._run.tables["plan"]
+
+    @property
+    def units(self) -> pa.Table:
+        """A row for each unit or route."""
+        return self._run.tables["units"]
+
+    @property
+    def history(self) -> pa.Table:
+        """The best objective so far, by island and epoch."""
+        return self._run.tables["history"]
+
+    @property
+    def migrations(self) -> pa.Table:
+        """A row for each migrant."""
+        return self._run.tables["migrations"]
+
+    @property
+    def yard(self) -> pa.Table | None:
+        """The slabs left unrolled; `None` where no slab is optional."""
+        return self._run.tables.get("yard")
+
+    def save(self, out: Location, *, overwrite: bool = False) -> None:
+        """Write the run folder: plan, summary, tables, workbook and report."""
+        from hotroll.io.store import save_run
+
+        folder = folder_at("out", out)
+        folder.claim(overwrite=arguments.flag("overwrite", overwrite))
+        save_run(folder, self._run)
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else "NOT feasible"
+        return f"<Result: {verdict}, objective {self.objective:.10g}, {self._run.score.units} units>"
+
+
+def load(folder: Location) -> Result:
+    """Open a run folder that `solve` or `check` wrote."""
+    from hotroll.io.store import load_run
+
+    return Result(load_run(folder_at("folder", folder)))
+
+
+def folder_at(name: str, value: object) -> Folder:
+    from hotroll.io.store import Folder
+
+    return Folder(arguments.location(name, value))

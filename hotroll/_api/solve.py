@@ -1,0 +1,143 @@
+"""`solve`: check the request, search, and finish the run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+from hotroll._api import arguments, clock, settings
+from hotroll._api.arguments import Location
+from hotroll._api.plans import given_plan, optional_plan
+from hotroll._api.problem import Problem, instance_of
+from hotroll._api.result import Result, folder_at
+from hotroll._api.start import Start, resumed_start, start_from
+from hotroll.model.errors import InputError
+from hotroll.model.options import Algorithm, Topology
+from hotroll.model.problem import Instance, Pool
+
+if TYPE_CHECKING:
+    from hotroll.coordinator.progress import Progress
+    from hotroll.io.store import Folder
+
+BACKENDS = ("ray", "threads")
+BOUND_SECONDS = 60.0
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    no_improvement: int | None = None,
+    target: float | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    seed: int | None = None,
+    islands: int | None = None,
+    backend: Literal["ray", "threads"] = "ray",
+    address: str | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    start: Any = None,
+    keep_units: int = 0,
+    baseline: Any = None,
+    bound: bool = False,
+    bound_time_limit: float | None = None,
+    algorithm: Algorithm | None = None,
+    population: int | None = None,
+    anneal_elite: bool | None = None,
+    topology: Topology | None = None,
+    migration_interval: int | None = None,
+    migrants: int | None = None,
+    p_i: float | None = None,
+    p_e: float | None = None,
+    k: int | None = None,
+    r: int | None = None,
+    t0: float | None = None,
+    tf: float | None = None,
+    repeats: int | None = None,
+    cooling: float | None = None,
+) -> Result:
+    """Search for the plan with the least objective. A setting left at `None` takes its default.
+
+    The search ends at the first of `time_limit` (seconds of search), `generations`, `no_improvement` (generations)
+    and `target` (a feasible objective); with none of them, after a time that suits the size. Ctrl-C ends it too,
+    and the best plan so far is returned. Always look at `Result.feasible`.
+
+    `out` is a folder for the result and its checkpoints; `resume` goes on from the checkpoint there. `start` is a plan
+    to improve, whose first `keep_units` units stay as they are; `baseline` is a plan to compare with. Both take what
+    `check` takes. `bound` proves a lower bound after the search. The other settings are described in docs/python.md.
+    """
+    chosen = settings.checked(locals())
+    began = clock.origin()
+    from hotroll._api.finish import finish
+    from hotroll.coordinator.run import search
+    from hotroll.model.diagnose import diagnose
+
+    instance = instance_of(problem)
+    options, stop = settings.search_options(chosen), settings.stop_of(chosen)
+    arguments.callback("on_progress", on_progress)
+    _check_backend(backend, address)
+    bound_seconds = _bound_seconds(instance, bound, bound_time_limit)
+    beginning = _start(problem, start, keep_units)
+    compared = optional_plan("baseline", baseline, problem)
+    diagnose(instance)
+    folder = _claim(out, overwrite, resume)
+    outcome = search(
+        instance,
+        options,
+        stop,
+        backend=backend,
+        address=address,
+        start=beginning.plan if beginning else None,
+        keep_units=keep_units,
+        folder=folder,
+        resume=resume,
+        on_progress=on_progress,
+    )
+    if folder is not None and outcome.details["resumed"]:
+        beginning = resumed_start(beginning, instance, folder)
+    run = finish(
+        instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
+    )
+    return Result(run)
+
+
+def _check_backend(backend: object, address: object) -> None:
+    arguments.choice("backend", backend, BACKENDS)
+    if address is not None:
+        arguments.text("address", address)
+        if backend != "ray":
+            raise InputError("`address` names a Ray cluster, so it cannot go with `backend` threads")
+
+
+def _bound_seconds(instance: Instance, bound: object, time_limit: object) -> float | None:
+    if not arguments.flag("bound", bound):
+        if time_limit is not None:
+            raise InputError("`bound_time_limit` is of use only together with `bound`")
+        return None
+    if not isinstance(instance, Pool):
+        raise InputError(f"{instance.name}: is a routing problem, and `bound` is only for slab pools")
+    return BOUND_SECONDS if time_limit is None else arguments.positive("bound_time_limit", time_limit)
+
+
+def _start(problem: Problem, source: object, keep_units: object) -> Start | None:
+    keep = arguments.whole("keep_units", keep_units, 0)
+    if source is not None:
+        return start_from(given_plan("start", source, problem), problem._instance, keep)
+    if keep:
+        raise InputError("`keep_units` needs `start`, the plan whose units are to be kept")
+    return None
+
+
+def _claim(out: object, overwrite: object, resume: object) -> Folder | None:
+    replacing, resuming = arguments.flag("overwrite", overwrite), arguments.flag("resume", resume)
+    if replacing and resuming:
+        raise InputError("`resume` goes on with the earlier run and `overwrite` replaces it; choose one")
+    if out is None:
+        if resuming:
+            raise InputError("`resume` needs `out`, the folder of the run that is to go on")
+        return None
+    folder = folder_at("out", out)
+    folder.claim(overwrite=replacing, resume=resuming)
+    return folder

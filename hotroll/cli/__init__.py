@@ -1,0 +1,67 @@
+"""Private: the `hotroll` command. It parses arguments and shows results; the work is the API's."""
+
+import os
+import re
+import sys
+import time
+import traceback
+from collections.abc import Collection, Sequence
+
+from hotroll._api import clock
+from hotroll.cli.parser import build_parser
+from hotroll.coordinator.interrupt import Interrupt
+from hotroll.model.errors import HotrollError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Until here the process has only been starting, on one thread, so its CPU time is its age.
+    began = time.monotonic() - (time.process_time() if argv is None else 0.0)
+    try:
+        with clock.counting_from(began), Interrupt().listening():
+            status = _run(argv)
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt:
+        print("hotroll: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # else Python complains as it exits
+        return BAD_INPUT
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = build_parser()
+    if not (sys.argv[1:] if argv is None else argv):
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    given = vars(parser.parse_args(argv))
+    command, flags = given.pop("command"), given.pop("flags")
+    from hotroll.cli import commands, screen
+
+    try:
+        with screen.showing_log():
+            return getattr(commands, command)(**given)
+    except BrokenPipeError:
+        raise
+    except HotrollError as error:
+        screen.tell(f"hotroll: error: {_with_flags(str(error), flags)}")
+    except OSError as error:
+        screen.tell(f"hotroll: error: {error.filename or command}: {error.strerror or error}")
+    except MemoryError:
+        screen.tell("hotroll: error: out of memory; use fewer --islands, or a smaller problem")
+    except Exception:
+        screen.tell(f"{traceback.format_exc()}hotroll: this is a fault in hotroll, not in your input; please report it")
+    return BAD_INPUT
+
+
+def _with_flags(message: str, flags: Collection[str]) -> str:
+    """The API names its arguments in backticks; here they are flags."""
+
+    def as_flag(name: re.Match[str]) -> str:
+        flag = "--" + name[1].replace("_", "-")
+        return flag if flag in flags else name[0]
+
+    return re.sub(r"`(\w+)`", as_flag, message)

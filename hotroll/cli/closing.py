@@ -1,0 +1,161 @@
+"""What a command shows when it is done: the units, the breaches and the verdict, or a sweep's summary."""
+
+from collections import Counter
+from typing import Any
+
+from hotroll import Result, SweepResult
+from hotroll.cli.screen import say, table
+from hotroll.model.wording import counted, figure, listed
+
+_UNIT_COLUMNS = {
+    "unit": "unit",
+    "slabs": "slabs",
+    "stops": "stops",
+    "warm_up_slabs": "warm-up",
+    "length_m": "length m",
+    "load": "load",
+    "max_width_mm": "widest mm",
+    "min_width_mm": "narrowest mm",
+    "penalty": "penalty",
+    "breaches": "breaches",
+}
+_ROUTE_HEADERS = {"unit": "route", "penalty": "distance"}
+_SWEEP_COLUMNS = {
+    **{name: name for name in ("input", "setting", "runs", "feasible", "failed", "best", "mean", "spread")},
+    "best_gap_percent": "best gap %",
+    "mean_gap_percent": "mean gap %",
+}
+_PARTS = {"priced_breaches": "priced breaches", "skipped_slabs": "slabs left", "roll_changes": "roll changes"}
+_STOPS = {
+    "time_limit": "at the time limit",
+    "generations": "after its generations",
+    "no_improvement": "for lack of improvement",
+    "target": "at the target",
+    "interrupt": "by an interruption",
+}
+_MOST_ROWS = 100
+
+
+def show_result(result: Result) -> None:
+    summary = result.summary
+    is_routing = summary["kind"] == "routing"
+    headers = _UNIT_COLUMNS | (_ROUTE_HEADERS if is_routing else {})
+    _show_rows(result.units, headers, text_columns=0, whole_in="units.parquet")
+    _show_breaches(summary["breach_details"])
+    say()
+    for line in (*_start_lines(summary), *_yard_lines(summary), *baseline_lines(summary), *_bound_lines(summary)):
+        say(line)
+    if "stopped_by" in summary:
+        reason = _STOPS.get(summary["stopped_by"], summary["stopped_by"])
+        say(
+            f"Searched for {summary['search_seconds']:.1f} s ({summary['total_seconds']:.1f} s in all) "
+            f"with seed {summary['seed']}, and stopped {reason}."
+        )
+    say(_verdict(summary, is_routing), "bold green" if result.feasible else "bold red")
+
+
+def show_sweep(sweep: SweepResult) -> None:
+    filled = {name: header for name, header in _SWEEP_COLUMNS.items() if _has_values(sweep.summary, name)}
+    _show_rows(sweep.summary, filled, text_columns=2, whole_in="summary.csv")
+    errors = Counter(filter(None, sweep.results["error"].to_pylist()))
+    for error, runs in errors.most_common(10):
+        say(f"{counted(runs, 'run')} failed: {' '.join(error.splitlines())}", "red")
+    if len(errors) > 10:
+        say(f"{len(errors) - 10:,} other errors are in results.parquet.")
+    if sweep.missing:
+        say(f"Still to do: {counted(sweep.missing, 'run')}. The same sweep command goes on from here.", "yellow")
+
+
+def baseline_lines(summary: dict[str, Any]) -> list[str]:
+    if not (baseline := summary.get("baseline")):
+        return []
+    breaches = _breaches(sum(baseline["breaches"].values()))
+    line = f"Baseline: penalty {figure(baseline['penalty'])}, objective {figure(baseline['objective'])}, {breaches}."
+    return [line, baseline["note"]] if "note" in baseline else [line]
+
+
+def _has_values(rows: Any, name: str) -> bool:
+    return rows[name].null_count < len(rows)
+
+
+def _show_rows(rows: Any, headers: dict[str, str], text_columns: int, whole_in: str) -> None:
+    if not len(rows):
+        return
+    names = [name for name in headers if name in rows.column_names]
+    cells = (map(_cell, row.values()) for row in rows.select(names).slice(0, _MOST_ROWS).to_pylist())
+    table([headers[name] for name in names], map(list, cells), text_columns)
+    if len(rows) > _MOST_ROWS:
+        say(f"... and {len(rows) - _MOST_ROWS:,} more; {whole_in} in the --out folder has them all")
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else value if isinstance(value, str) else figure(value)
+
+
+def _show_breaches(breaches: list[dict[str, Any]]) -> None:
+    groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+    for breach in sorted(breaches, key=lambda breach: not breach["hard"]):
+        groups.setdefault((breach["rule"], breach["relax"]), []).append(breach)
+    for group in groups.values():
+        first = group[0]
+        say()
+        say(f"{first['rule']}: {_breaches(len(group))}{_remedy(first)}", "red" if first["hard"] else "yellow")
+        for breach in group[: 5 * _MOST_ROWS]:
+            say(f"  {breach['message']}")
+        if len(group) > 5 * _MOST_ROWS:
+            say(f"  ... and {len(group) - 5 * _MOST_ROWS:,} more; summary.json in the --out folder has them all")
+
+
+def _remedy(breach: dict[str, Any]) -> str:
+    if not breach["hard"]:
+        return f", priced by {breach['price']}"
+    ways = [f"{verb} {breach[key]}" for verb, key in (("relax", "relax"), ("set a price in", "price")) if breach[key]]
+    return f" (to allow it, {' or '.join(ways)})" if ways else ""
+
+
+def _breaches(count: int) -> str:
+    return "no breach" if not count else "1 breach" if count == 1 else f"{count:,} breaches"
+
+
+def _start_lines(summary: dict[str, Any]) -> list[str]:
+    if not (start := summary.get("start")):
+        return []
+    lines = [f"From the start, {counted(start['kept_units'], 'unit')} kept as given."] if start["kept_units"] else []
+    for key, what in (
+        ("inserted", "Inserted, as they were not in the start"),
+        ("dropped", "Dropped from the start, as the input no longer has them"),
+        ("repeated", "In the start more than once, and taken once"),
+    ):
+        if start[key]:
+            lines.append(f"{what} ({len(start[key]):,}): {listed(start[key], 20)}")
+    return lines
+
+
+def _yard_lines(summary: dict[str, Any]) -> list[str]:
+    skipped = summary.get("skipped")
+    if not skipped or not skipped["count"]:
+        return []
+    return [f"Left in the yard: {counted(skipped['count'], 'slab')}, at {figure(skipped['penalty'])} points."]
+
+
+def _bound_lines(summary: dict[str, Any]) -> list[str]:
+    if not (bound := summary.get("bound")):
+        return []
+    if bound["value"] is None:
+        return ["Lower bound: no plan can keep every hard rule."]
+    line = f"Lower bound: no feasible plan has an objective below {figure(bound['value'])}"
+    if bound["optimal"]:
+        return [f"{line}, so this plan is optimal."]
+    gap = "" if bound["gap_percent"] is None else f"; the gap is {bound['gap_percent']:.1f}%"
+    return [f"{line}{gap}{'' if bound['finished'] else ' (its time ran out)'}."]
+
+
+def _verdict(summary: dict[str, Any], is_routing: bool) -> str:
+    hard = sum(breach["hard"] for breach in summary["breach_details"])
+    text = "Feasible" if summary["feasible"] else f"NOT FEASIBLE, with {_breaches(hard)} of hard rules"
+    text += f": {counted(summary['units'], 'route' if is_routing else 'unit')}"
+    text += f", {'distance' if is_routing else 'penalty'} {figure(summary['penalty'])}"
+    parts = summary.get("objective_parts", {})
+    if extras := [f"{name} {figure(parts[key])}" for key, name in _PARTS.items() if parts.get(key)]:
+        text += f", objective {figure(summary['objective'])} (with {', '.join(extras)})"
+    return text + "."

@@ -1,0 +1,194 @@
+"""The commands and their flags. A flag that is left out is not passed on, so the defaults are the API's."""
+
+import argparse
+import difflib
+from collections.abc import Sequence
+from typing import Any, NoReturn, get_args
+
+from hotroll._api.solve import BACKENDS, BOUND_SECONDS
+from hotroll._version import __version__
+from hotroll.cli.safe import printable
+from hotroll.model.options import Algorithm, Migration, PaperOptions, Topology
+from hotroll.model.problem import Rounding
+
+_EPILOG = """\
+to begin:
+  hotroll generate --out pool
+  hotroll solve pool/slabs.csv --rules pool/rules.toml --out run
+
+exit status: 0 the plan keeps every hard rule, 1 it does not, 2 bad input or usage"""
+
+_INPUT = "a slab table (csv, tsv, xlsx, xls, parquet, arrow), or a .vrp, .atsp or .tsp file"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # No abbreviations: a new flag must not break a script that shortened an old one.
+        super().__init__(allow_abbrev=False, argument_default=argparse.SUPPRESS, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {printable(message)}\nSee `{self.prog} --help`.\n")
+
+
+class _Command(_Parser):
+    _intermixing = False
+
+    def parse_known_args(self, args: Sequence[str] | None = None, namespace: Any = None) -> Any:  # type: ignore[override]
+        """Let flags stand between INPUT and PLAN, and answer an unknown flag with the nearest one."""
+        if self._intermixing:
+            return super().parse_known_args(args, namespace)
+        flags = list(self._option_string_actions)
+        for word in args[: args.index("--")] if args and "--" in args else args or ():
+            if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
+                near = difflib.get_close_matches(flag, flags, n=1)
+                self.error(f"unknown option {flag}" + (f"; did you mean {near[0]}?" if near else ""))
+        self.set_defaults(flags=flags)
+        self._intermixing = True
+        try:
+            return self.parse_intermixed_args(args, namespace), []
+        finally:
+            self._intermixing = False
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="hotroll",
+        description="Plans hot strip mills, and solves CVRPLIB and TSPLIB files.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"hotroll {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", parser_class=_Command)
+    for name, define, usage, purpose in (
+        ("solve", _solve, "INPUT [--rules FILE] --out DIR", "search for the best plan"),
+        ("check", _check, "INPUT [PLAN] [--rules FILE]", "score a plan and list its breaches"),
+        ("init", _init, "SLABS", "write a rules file fitted to a slab table"),
+        ("report", _report, "DIR", "draw the report of a run or a sweep again"),
+        ("sweep", _sweep, "CAMPAIGN.toml --out DIR", "run a campaign of inputs, seeds and settings"),
+        ("generate", _generate, "--out DIR", "make up a pool, with rules that some plan is known to meet"),
+    ):
+        described = purpose[0].upper() + purpose[1:] + "."
+        define(commands.add_parser(name, help=purpose, description=described, usage=f"%(prog)s {usage} [options]"))
+    return parser
+
+
+def _solve(command: argparse.ArgumentParser) -> None:
+    command.add_argument("input", metavar="INPUT", help=_INPUT)
+    _problem(command)
+    _output(command, required=True)("--resume", action="store_true", help="go on from the checkpoint in DIR")
+
+    add = command.add_argument_group(
+        "stopping (the first one reached; default: a time that suits the size)"
+    ).add_argument
+    add("--time-limit", type=float, metavar="SECONDS", help="of search, without start-up")
+    add("--generations", type=int, metavar="N", help="on each island; without a time limit, the run is repeatable")
+    add("--no-improvement", type=int, metavar="N", help="generations without a better plan")
+    add("--target", type=float, metavar="OBJECTIVE", help="a feasible plan this good is enough")
+
+    add = command.add_argument_group("replanning and bounding").add_argument
+    add("--start", metavar="PLAN", help="improve this plan or run folder; it may be incomplete or break rules")
+    add("--keep-units", type=int, metavar="N", help="leave the start's first N units exactly as they are")
+    add("--bound", action="store_true", help="prove a lower bound after the search (slab pools only)")
+    add("--bound-time-limit", type=float, metavar="SECONDS", help=f"for the bound (default {BOUND_SECONDS:g})")
+
+    _search(command)
+    _paper(command)
+
+
+def _search(command: argparse.ArgumentParser) -> None:
+    add, usual = command.add_argument_group("search").add_argument, Migration()
+    add("--seed", type=int, metavar="N", help="of the random numbers (default 0)")
+    add("--islands", type=int, metavar="N", help="default: one for each usable core")
+    add("--backend", choices=BACKENDS, help="default: ray, a private one unless there is an address")
+    _address(add)
+    add("--algorithm", choices=get_args(Algorithm), help="default: islands; hdaic and daic are the paper's")
+    add("--population", type=int, metavar="N", help="antibodies on each island (default: suits the size)")
+    add("--topology", choices=get_args(Topology), help=f"where migrants go (default {usual.topology})")
+    add("--migration-interval", type=int, metavar="N", help=f"in generations (default {usual.interval})")
+    add("--migrants", type=int, metavar="N", help=f"from each island; 0 keeps them apart (default {usual.migrants})")
+    add("--no-anneal-elite", dest="anneal_elite", action="store_false", help="the coordinator does not anneal")
+
+
+def _paper(command: argparse.ArgumentParser) -> None:
+    add, usual = command.add_argument_group("the paper's parameters (hdaic and daic)").add_argument, PaperOptions()
+    add("--p-i", type=float, metavar="P", help=f"probability of inversion (default {usual.p_i})")
+    add("--p-e", type=float, metavar="P", help=f"probability of a swap (default {usual.p_e})")
+    add("--k", type=int, metavar="N", help=f"newcomers in reselection (default {usual.k})")
+    add("--r", type=int, metavar="N", help=f"antibodies that they replace (default {usual.r})")
+    add("--t0", type=float, metavar="T", help="first temperature of annealing (default: from the problem)")
+    add("--tf", type=float, metavar="T", help="last temperature (default: from the problem)")
+    add("--repeats", type=int, metavar="N", help=f"the paper's R: tries at each temperature (default {usual.repeats})")
+    add("--cooling", type=float, metavar="FACTOR", help=f"between temperatures (default {usual.cooling})")
+
+
+def _check(command: argparse.ArgumentParser) -> None:
+    command.add_argument("input", metavar="INPUT", help=_INPUT)
+    about = "a plan table, a .sol file or a run folder (default: INPUT's own unit column and row order)"
+    command.add_argument("plan", metavar="PLAN", nargs="?", default=None, help=about)
+    _problem(command)
+    _output(command, required=False)
+
+
+def _init(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("slabs", metavar="SLABS", help="a slab table")
+    add("--out", metavar="FILE", help="default: rules.toml; - prints it")
+    add("--overwrite", action="store_true", help="replace FILE")
+    add("--column", action="append", metavar="NAME=HEADER", help="settle a column, as in width_mm=Width; may repeat")
+    _table_format(add)
+
+
+def _report(command: argparse.ArgumentParser) -> None:
+    command.add_argument("folder", metavar="DIR", help="the --out folder of solve, check or sweep")
+    _baseline(command.add_argument)
+
+
+def _sweep(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("campaign", metavar="CAMPAIGN.toml", help="inputs, rules, seeds, a time_limit or generations, and a [grid]")
+    add("--out", metavar="DIR", required=True, help="runs that are already there are not made again")
+    _address(add)
+
+
+def _generate(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", metavar="DIR", required=True, help="gets slabs.csv, rules.toml and known_plan.csv")
+    add("--overwrite", action="store_true", help="replace those files")
+    add("--slabs", type=int, default=200, metavar="N", help="default 200")
+    add("--seed", type=int, metavar="N", help="default 0")
+    add("--units", type=int, metavar="K", help="default: suits the number of slabs")
+    add("--distinct-temps", action="store_true", help="give each slab temperatures of its own")
+    add("--windows", action="store_true", help="add earliest_unit, latest_unit and latest_start_m")
+    add("--optional", type=float, metavar="SHARE", help="of the slabs that may stay in the yard, up to 0.9")
+    add("--plant-rules", action="store_true", help="add rules on steel grade and tonnes")
+
+
+def _problem(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("input").add_argument
+    add("--rules", metavar="FILE", help="for a slab table; `hotroll init` writes one")
+    add("--units", type=int, metavar="K", help="fix the number of units or routes")
+    add("--rounding", choices=get_args(Rounding), help="of a routing file's distances (default nearest)")
+    _table_format(add)
+
+
+def _table_format(add: Any) -> None:
+    add("--sheet", metavar="NAME", help="the workbook's sheet, by name or by number from 1")
+    add("--encoding", metavar="NAME", help="of a text table, such as gbk or cp1252 (default: detected)")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+
+
+def _output(command: argparse.ArgumentParser, required: bool) -> Any:
+    add = command.add_argument_group("output").add_argument
+    add("--out", metavar="DIR", required=required, help="a folder or pyarrow URI for the plan, tables and report")
+    add("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    add("--json", action="store_true", help="print the summary as JSON, alone on standard output")
+    _baseline(add)
+    return add
+
+
+def _baseline(add: Any) -> None:
+    add("--baseline", metavar="PLAN", help="a plan to compare with, such as the mill's own")
+
+
+def _address(add: Any) -> None:
+    add("--address", metavar="RAY_ADDRESS", help="of a running Ray cluster (default: $RAY_ADDRESS, else a private Ray)")

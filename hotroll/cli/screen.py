@@ -1,0 +1,62 @@
+"""All that the command prints passes through here: results to standard output, the rest to standard error."""
+
+import io
+import logging
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hotroll.cli.safe import one_line, printable
+
+_UNLIMITED = 10_000
+
+out = Console(highlight=False, markup=False, emoji=False)
+err = Console(highlight=False, markup=False, emoji=False, stderr=True)
+
+
+def say(text: str = "", style: str = "") -> None:
+    out.print(Text(one_line(text), style), soft_wrap=True)
+
+
+def tell(text: str, style: str = "") -> None:
+    err.print(Text(printable(text), style), soft_wrap=True)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 0) -> None:
+    """The first `text_columns` are aligned left, and the others, being numbers, right."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, header in enumerate(headers):
+        is_text = index < text_columns
+        grid.add_column(Text(one_line(header)), justify="left" if is_text else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(one_line(cell)) for cell in row))
+    (out if out.is_terminal else Console(width=_UNLIMITED)).print(grid)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            tell(f"warning: {record.getMessage()}", "yellow")
+        else:
+            tell(record.getMessage())
+
+
+@contextmanager
+def showing_log() -> Iterator[None]:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Chinese id on an ASCII terminal
+    logger, handler = logging.getLogger("hotroll"), _Handler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

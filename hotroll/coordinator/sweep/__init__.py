@@ -1,0 +1,1 @@
+"""Private: runs a campaign as Ray tasks, and keeps its results."""
