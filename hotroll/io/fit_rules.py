@@ -46,7 +46,8 @@ def fitted_rules_text(
         raise InputError(f"{error.finding}\nSay which is which, for example: {flags}") from None
     for warning in table.warnings:
         log.warning("%s", warning)
-    headers = {name: header for name, header in table.headers.items() if name in REQUIRED or name != header}
+    found = {name: table.headers[name] for name in REQUIRED} | table.headers
+    headers = {name: header for name, header in found.items() if name in REQUIRED or name != header}
     fit = _from_rolled_units if table.own_plan else _from_length
     rules, account = fit(table, Rules(columns=headers))
     lines = [*textwrap.wrap(account, 108), "", "How the table was read:"]
@@ -59,8 +60,8 @@ def _from_length(table: SlabTable, rules: Rules) -> tuple[Rules, str]:
     total = length(table.slabs)
     count = max(ceil(total / _USUAL_UNIT_M), *(slab.earliest_unit or 1 for slab in table.slabs))
     count = min(count, len(table.slabs))
-    longest = max(_LONGEST_UNIT_M, *(slab.length_m for slab in table.slabs))
-    return replace(rules, units=Units(count, max_length_m=Decimal(longest))), (
+    longest = max(Decimal(_LONGEST_UNIT_M), *(slab.length_m for slab in table.slabs))
+    return replace(rules, units=Units(count, max_length_m=longest)), (
         f"Fitted to {counted(len(table.slabs), 'slab')}, {figure(total)} m in all. The table shows no rolled units, so "
         f"the count assumes about {_USUAL_UNIT_M:,} m a unit, and max_length_m is an assumption too. Put in your "
         "mill's own limits, warm-up and penalties before you roll a plan."
@@ -92,11 +93,13 @@ def _from_rolled_units(table: SlabTable, rules: Rules) -> tuple[Rules, str]:
 
 
 def _tolerance(units: Sequence[Sequence[Slab]]) -> Decimal:
-    """The largest small rise in width after a unit's widest slab."""
+    """The largest small rise in width from where a unit reaches its full width."""
     tolerance = Decimal(0)
     for unit in units:
         widths = [slab.width_mm for slab in unit]
-        rises = (after - before for before, after in pairwise(widths[widths.index(max(widths)) :]))
+        shoulder = max(widths) - _SAME_WIDTH_MM
+        start = next(index for index, width in enumerate(widths) if width >= shoulder)
+        rises = (after - before for before, after in pairwise(widths[start:]))
         tolerance = max([tolerance, *(rise for rise in rises if rise <= _SAME_WIDTH_MM)])
     return tolerance
 

@@ -35,6 +35,8 @@ def read_plan(
     # `[columns]` describes the slab table, whose headers a plan need not share.
     mapping = {name: header for name, header in mapping.items() if columns_called(table, header)}
     matched = match_columns(table, mapping, _REQUIRED, ["position"])
+    if not table.numbers and not table.own:  # hotroll's own may have left every slab in the yard
+        raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab of the plan.")
     mark = decimal_mark(table, [matched[name] for name in ("unit", "position") if name in matched], decimal)
     index_of = {slab.slab_id: index for index, slab in enumerate(pool.slabs)}
     ids = _as_in_pool(table, read_ids(table, matched["slab_id"]), index_of)
@@ -55,7 +57,9 @@ def _as_in_pool(table: Table, ids: list[str], known: Collection[str]) -> list[st
         # Cut down, or saved as a workbook, plan.csv still has its guards.
         ids = max(ids, list(map(unguard, ids)), key=lambda spelt: sum(each in known for each in spelt))
     unknown = [each for each in ids if each not in known]
-    padded = {each.lstrip("0"): each for each in known if each.isdigit() and each.startswith("0")} if unknown else {}
+    padded = (
+        {each.lstrip("0") or "0": each for each in known if each.isdigit() and each.startswith("0")} if unknown else {}
+    )
     if lost := [each for each in unknown if each in padded]:
         raise InputError(
             f"{table.name}: ids have lost their leading zeros, as happens when a spreadsheet opens a CSV file: "

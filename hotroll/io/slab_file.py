@@ -177,6 +177,8 @@ def _own_plan(table: Table, matched: Mapping[str, Column], mark: str) -> Plan | 
     table.note(f"unit: {matched['unit'].label}, {len(units):,} in all, numbered as they first appear, in row order")
     if units and (left := len(table.numbers) - sum(map(len, units.values()))):
         table.note(f"Slabs with a blank unit, which are not in the table's own plan: {left:,}")
+    if 0 < len(odd := [quoted(label) for label in units if not label.isdigit()]) < len(units):
+        table.warn(f"{matched['unit'].label} has {listed(odd)} among its numbers; each counts as a unit of its own.")
     if "position" in matched:
         places = [parse_number(cell, mark) or Decimal(0) for cell in matched["position"].cells]
         if any(places[a] > places[b] for unit in units.values() for a, b in pairwise(unit)):

@@ -20,7 +20,7 @@ _MARKS = (
 )
 _OTHER_CODE_PAGES = ["gb18030", "cp1251", "cp1253", "cp932", "cp949", "cp950", "cp1250", "cp1252"]
 _REMEDY = "Save the file as UTF-8, or name a table's encoding, as in --encoding cp1250."
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
+_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠\t\r\n]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 
 
@@ -55,16 +55,16 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     """Go by the byte-order mark, else `encoding`, else UTF-16 or UTF-8, else the likeliest code page."""
     stated = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding) or _bare_utf16(data)
-    if not stated and b"\0" in data:
-        raise InputError(f"{name} is not a text file. Save it as UTF-8 text.")
-    codec = stated or ("utf-8" if _decodes(data, "utf-8") else _code_page(data, name))
+    if not stated and (zero := data.rstrip(b"\0").find(b"\0")) >= 0:
+        raise InputError(f"{_line(name, data, zero)}: a zero byte, so this is not a text file. Save it as UTF-8 text.")
+    codec = stated or ("utf-8" if _is_utf8(data) else _code_page(data, name))
     try:
         text = data.decode(codec)
     except LookupError:
         raise InputError(f"Unknown encoding {codec!r}. Try utf-8, utf-16, gbk or cp1252.") from None
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{name}, line {line}: this is not {codec} text. {_REMEDY}") from None
+        place = _line(name, data, getattr(error, "start", 0))
+        raise InputError(f"{place}: this is not {codec} text. {_REMEDY}") from None
     # DOS programs end a file with Ctrl-Z.
     return Decoded(text.lstrip("\ufeff").rstrip("\x1a\0"), codec, inferred=not stated and codec != "utf-8")
 
@@ -79,6 +79,20 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def _line(name: str, data: bytes, offset: int) -> str:
+    number = data.count(b"\n", 0, offset) + 1
+    return f"{name}, line {number}"
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Also where a few bytes are damaged: read as a code page, all the rest would be garbled."""
+    if _decodes(data, "utf-8"):
+        return True
+    text = data[: 2**22].decode(errors="replace")
+    not_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return not_ascii > 4 * text.count("\ufffd")
+
+
 def _decodes(data: bytes, codec: str) -> bool:
     try:
         data.decode(codec)
@@ -90,7 +104,7 @@ def _decodes(data: bytes, codec: str) -> bool:
 def _bare_utf16(data: bytes) -> str | None:
     """Digits and separators leave every other byte of UTF-16 zero."""
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > max(4 * min(even, odd), len(data[:4096]) // 8):
+    if max(even, odd) > max(4 * min(even, odd), len(data[:4096]) // 8, 1):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

@@ -38,7 +38,8 @@ def parse_header(text: str) -> Header:
     key, remark = "".join(words), ""
     for bracket in _BRACKETS.finditer(text):
         if measure := measure_named(bracket[1]):
-            return Header(key, "".join(_words(text.replace(bracket[0], " "))), measure, "")
+            rest = parse_header(text.replace(bracket[0], " "))  # "width_mm (mm)" says it twice
+            return Header(key, rest.stem if rest.measure == measure else rest.key, measure, "")
         remark = bracket[1]
     if len(words) > 1 and words[-1] in MEASURES:
         stem = words[:-2] if words[-2] == "in" else words[:-1]  # "width in mm"

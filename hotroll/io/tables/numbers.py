@@ -111,9 +111,11 @@ def read_numbers(
     values: dict[Cell, Decimal] = {}
     faults: dict[Cell, str] = {}
     for cell in set(column.cells):  # a pool has few distinct values
-        number = None if is_blank(cell) else parse_number(cell, mark)
-        if number is None:
-            fault = blank if is_blank(cell) else f"is {quoted(cell)}, {_why_no_number(str(cell), mark)}"
+        number = parse_number(cell, mark)
+        if is_blank(cell):
+            fault = blank and (f"({quoted(cell)}) {blank}" if cell else blank)
+        elif number is None:
+            fault = f"is {quoted(cell)}, {_why_no_number(str(cell), mark)}"
         elif abs(number) >= _LARGEST or abs(number := convert(number) if convert else number) >= _LARGEST:
             fault = f"is {quoted(cell)}, which is too large"
         elif objection and (must := objection(rounded(number))):

@@ -42,6 +42,7 @@ _DEMANDS: dict[str, tuple[Callable[[Decimal], str | None], str | None]] = {
     "skip_penalty": (_not_negative, None),
 }
 QUANTITIES = tuple(_DEMANDS)
+_MISTAKEN_FOR = {"mm": ("m", "in", "cm"), "m": ("km", "mm", "ft"), "°C": ("f",)}
 
 
 def read_quantity(table: Table, name: str, column: Column, mark: str) -> list[Any]:
@@ -106,13 +107,10 @@ def _advice(field: Field, column: Column, value: Decimal, converted: bool) -> st
     if converted:
         return "Check the unit in its header."
     low, high = field.plausible
-    usual = ("m", "km", "in", "cm", "mm", "ft", "f")
-    others = [MEASURES[each] for each in usual if MEASURES[each].quantity == field.measure.quantity]
-    fitting = [each.symbol for each in others if low <= each.convert(value, field.measure) <= high]
-    stem = parse_header(field.name).stem if field.measure.quantity == "length" else field.name.removesuffix("_c")
-    advice = (
-        f'If it is in {" or ".join(fitting)}, say so in the header, as in "{stem} ({fitting[0]})". ' if fitting else ""
-    )
-    return (
-        f"{advice}It must be the rolled strip's, not the slab's." if stem in ("thickness", "length") else advice.strip()
-    )
+    stem, others = parse_header(field.name).stem, (MEASURES[each] for each in _MISTAKEN_FOR[field.measure.symbol])
+    advice = []
+    if fitting := [each.symbol for each in others if low <= each.convert(value, field.measure) <= high]:
+        advice.append(f'If it is in {" or ".join(fitting)}, say so in the header, as in "{stem} ({fitting[0]})".')
+    if stem in ("thickness", "length"):
+        advice.append("It must be the rolled strip's, not the slab's.")
+    return " ".join(advice)

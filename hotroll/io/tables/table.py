@@ -8,6 +8,8 @@ from itertools import zip_longest
 
 from hotroll.io.tables.grid import (
     HEAD_ROWS,
+    MAX_CELLS,
+    MAX_COLUMNS,
     Cell,
     Grid,
     cell_text,
@@ -15,6 +17,7 @@ from hotroll.io.tables.grid import (
     column_letter,
     quoted,
     rows_named,
+    too_many_cells,
     too_many_rows,
 )
 from hotroll.io.tables.headers import measure_named, parse_header
@@ -22,6 +25,7 @@ from hotroll.io.tables.vocabulary import FIELDS
 from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
+from hotroll.model.wording import counted
 
 MAX_FAULTS = 20
 _OWN_HEADER = {"unit", "position", "slab_id", "section", "width_mm", "thickness_mm", "hardness", "length_m"}
@@ -72,13 +76,13 @@ class Table:
             lines = [f"  row {number}: {'; '.join(by_row[number])}" for number in sorted(by_row)[:MAX_FAULTS]]
             if len(by_row) > MAX_FAULTS:
                 lines.append(f"  and {len(by_row) - MAX_FAULTS:,} more rows")
-            count = "1 bad row. Correct or delete it" if len(by_row) == 1 else f"{len(by_row):,} bad rows. Correct them"
-            raise InputError("\n".join([f"{self.name} has {count}:", *lines]))
+            opening = f"{self.name} has {counted(len(by_row), 'bad row')} to correct or delete:"
+            raise InputError("\n".join([opening, *lines]))
 
 
 def fields_in(row: Sequence[Cell], mapping: Mapping[str, str]) -> set[str]:
     """The fields that a row's cells could name."""
-    texts = [cell for cell in row[:1000] if isinstance(cell, str) and cell]
+    texts = [cell for cell in row[:MAX_COLUMNS] if isinstance(cell, str) and cell]
     keys = {parse_header(text).key for text in texts}
     mapped = {name for name, header in mapping.items() if name in FIELDS and parse_header(header).key in keys}
     return mapped.union(*map(_fields_named, texts))
@@ -121,6 +125,8 @@ def to_table(grid: Grid, mapping: Mapping[str, str]) -> Table:
     if grid.separator and (table.own or grid.name.endswith("left_in_yard.csv")):
         headers = list(map(unguard, headers))
         rows = [[unguard(str(cell)) for cell in row] for row in rows]
+    if len(rows) * len(headers) > MAX_CELLS:
+        raise too_many_cells(grid.name)
     for index, (header, *cells) in enumerate(zip_longest(headers, *rows, fillvalue="")):
         if header or cells.count("") < len(cells):
             table.columns.append(Column(str(header), column_letter(index), cells))
@@ -137,7 +143,12 @@ def _headers(grid: Grid, at: int) -> tuple[list[str], int]:
     if not measured or any(re.search(r"\d", unit) for _, unit in pairs):
         return headers, at + 1
     grid.notes.append(f"Row {grid.numbers[at + 1]} gives the columns' units")
-    return [f"{head} ({unit.strip('()[]')})" if measure_named(unit) else head for head, unit in pairs], at + 2
+    return [_with_unit(header, unit) for header, unit in pairs], at + 2
+
+
+def _with_unit(header: str, unit: str) -> str:
+    is_news = measure_named(unit) not in (None, parse_header(header).measure)
+    return f"{header} ({unit.strip('()[]')})" if is_news else header
 
 
 def _is_measured(header: str) -> bool:
@@ -162,7 +173,7 @@ def _data_rows(table: Table, at: int, start: int) -> list[list[Cell]]:
 def _is_aside(row: list[Cell], last: bool) -> bool:
     blanks = row.count("")
     first = str(next(cell for cell in row if cell != "") if blanks else row[0])
-    if first.startswith("#") and len(row) - blanks == 1:
+    if first.startswith(("#", "```")) and len(row) - blanks == 1:
         return True
     return bool((blanks or last) and _TOTAL.fullmatch(first))
 

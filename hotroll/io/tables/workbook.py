@@ -1,4 +1,4 @@
-"""Sheets of xlsx, xls and ods workbooks."""
+"""Sheets of xlsx and xls workbooks."""
 
 import io
 import re
@@ -104,7 +104,7 @@ def _check_extent(xml: bytes, name: str) -> None:
     if rows > MAX_ROWS:
         raise InputError(
             f"{name} reaches row {rows:,}, past the limit of {MAX_SIZE:,} slabs. "
-            "Split it into smaller pools, or delete stray cells below the table."
+            "Split it into smaller pools, delete stray cells below the table, or choose another --sheet."
         )
     check_size(name, rows, max(map(_column_index, set(_WIDE_CELL.findall(xml))), default=0) + 1)
 
