@@ -1,0 +1,63 @@
+"""What is public must keep working, so a change here is a decision: add, but never remove or rename."""
+
+import inspect
+import subprocess
+import sys
+from dataclasses import fields
+
+import pytest
+
+import hotroll
+from hotroll._api.settings import SETTINGS
+
+SIGNATURES = {
+    hotroll.Problem: "source * rules units rounding sheet encoding decimal",
+    hotroll.Problem.from_matrix: "costs * demands capacity units forbidden",
+    hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
+    "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
+    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling",
+    hotroll.check: "problem plan * baseline out overwrite",
+    hotroll.sweep: "campaign * out address on_progress",
+    hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",
+    hotroll.load: "folder *",
+    hotroll.Result.save: "self out * overwrite",
+}
+MEMBERS = {
+    hotroll.Problem: "from_matrix name size notes warnings",
+    hotroll.Result: "feasible penalty objective breaches summary sequences plan units history migrations yard save",
+}
+FIELDS = {
+    hotroll.Breach: "rule unit slabs value limit key hard message",
+    hotroll.Progress: "phase seconds fraction generation objective feasible",
+    hotroll.SweepProgress: "done failed total",
+    hotroll.SweepResult: "results summary missing",
+}
+
+
+def test_the_public_names_are_these():
+    classes = {"Breach", "HotrollError", "InputError", "Problem", "Progress", "Result", "SweepProgress", "SweepResult"}
+    assert set(hotroll.__all__) == classes | {"__version__", "check", "generate", "load", "solve", "sweep"}
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
+def test_arguments_keep_their_names_and_settings_are_keyword_only(function):
+    parameters = inspect.signature(function).parameters.values()
+    positional, keywords = map(str.split, SIGNATURES[function].split("*"))
+    assert [p.name for p in parameters if p.kind != p.KEYWORD_ONLY] == positional
+    assert {p.name for p in parameters if p.kind == p.KEYWORD_ONLY} == set(keywords)
+
+
+def test_classes_keep_their_attributes():
+    for kind, names in MEMBERS.items():
+        assert {name for name in dir(kind) if not name.startswith("_")} == set(names.split())
+    for kind, names in FIELDS.items():
+        assert [field.name for field in fields(kind)] == names.split()
+
+
+def test_solve_takes_every_setting_that_a_campaign_does():
+    assert SETTINGS.keys() <= inspect.signature(hotroll.solve).parameters.keys()
+
+
+def test_importing_loads_no_heavy_library():
+    code = "import sys, hotroll; print(*{'ray', 'numba', 'numpy', 'pyarrow', 'rich', 'plotly'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
