@@ -1,0 +1,1 @@
+"""Measurements of hotroll; not part of the installed package."""

@@ -1,0 +1,57 @@
+"""The instances of each suite, with their search times."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+TABLE_1 = ("A-n32-k5", "A-n54-k7", "A-n80-k10", "B-n78-k10", "M-n101-k10")
+ATSP_OPTIMA = {"br17": 39, "ftv33": 1286, "p43": 5620, "ry48p": 14422, "ft53": 6905, "ftv70": 1950}
+ATSP_OPTIMA |= {"kro124p": 36230, "ftv170": 2755, "rbg323": 1326}
+POOL_SECONDS = {"unit": 5, "shift": 5, "day": 20, "week": 120}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    path: Path
+    seconds: float
+    peers: tuple[str, ...] = ()  # those that can express it
+    rules: Path | None = None  # set for a slab pool
+    routes: int | None = None
+    best: float | None = None  # the published best cost
+
+
+def _cvrp(data: Path, pattern: str, seconds: float, fixed_routes: bool) -> list[Case]:
+    cases = []
+    for path in sorted(data.glob(f"cvrp/{pattern}.vrp"), key=_natural_order):
+        routes = int(path.stem.rpartition("-k")[2]) if fixed_routes else None
+        best = float(path.with_suffix(".sol").read_text().split()[-1])
+        cases.append(Case(path.stem, path, seconds, ("pyvrp", "hgs"), routes=routes, best=best))
+    return cases
+
+
+def _natural_order(path: Path) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.stem)
+
+
+def _atsp(data: Path) -> list[Case]:
+    # HGS-CVRP's moves assume symmetric costs.
+    return [Case(n, data / f"atsp/{n}.atsp", 10, ("pyvrp",), routes=1, best=best) for n, best in ATSP_OPTIMA.items()]
+
+
+def _pools(data: Path, slabs: str, rules: str, peers: tuple[str, ...] = ()) -> list[Case]:
+    folders = ((data / "rolling" / name, seconds) for name, seconds in POOL_SECONDS.items())
+    return [Case(at.name, at / slabs, seconds, peers, at / rules) for at, seconds in folders if (at / rules).exists()]
+
+
+SUITES: dict[str, Callable[[Path], list[Case]]] = {
+    "table1": lambda data: [case for name in TABLE_1 for case in _cvrp(data, f"*/{name}", 3, True)],
+    "classic": lambda data: _cvrp(data, "[ABEMP]/*", 3, True),
+    "x": lambda data: _cvrp(data, "X/*", 10, False),
+    "atsp": _atsp,
+    "xxl": lambda data: _cvrp(data, "XXL/*", 120, False),
+    "rolling": lambda data: _pools(data, "slabs.csv", "rules.toml"),
+    "rolling-basic": lambda data: _pools(data, "slabs.csv", "rules_basic.toml", ("pyvrp",)),
+    "windows": lambda data: _pools(data, "slabs_windows.csv", "rules_soft.toml"),
+}
