@@ -17,6 +17,7 @@ __all__ = ["override", "read_rules", "rules_from_dict", "rules_to_dict", "rules_
 
 # Slips of people who write TOML by hand, and their remedies.
 _SLIPS = (
+    (r"^```", "remove the ``` lines that came with the copied text"),
     (r"[“”‘’„]", "use straight quotes"),
     (r"[，＝：＃［］　\u00a0]", "use plain ASCII spaces and punctuation"),
     (r"=\s*-?\d+[, ]\d", "write numbers with a decimal point and no thousands separator, such as 40000 or 2.5"),

@@ -104,6 +104,9 @@ def test_encodings_and_line_ends_do_not_matter(read, encoding, end):
         ("[units]\ncount = 1\ncount = 2\n", "once"),
         ("[columns]\nwidth_mm = “Breite”", "straight quotes"),
         ("[columns]\nwidth_mm = Breite", "text in quotes"),
+        ("```toml\n[units]\n```", "remove the ``` lines"),
+        ("[units]\ncount =\u00a07", "plain ASCII spaces"),
+        ('[[transition]]\ncolumn = ""\nban = true', "name in quotes"),
     ],
 )
 def test_a_faulty_file_is_refused_with_its_name_key_and_cause(read, text, words):
