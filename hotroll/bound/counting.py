@@ -2,11 +2,13 @@
 
 import math
 from decimal import Decimal
-from time import monotonic
+from itertools import compress
 
 import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli
+from hotroll.bound.loads import limits
+from hotroll.bound.program import Clock
 from hotroll.bound.steps import step_costs
 from hotroll.model.problem import Pool
 from hotroll.model.rules import Rules, Table
@@ -24,28 +26,22 @@ def unit_range(pool: Pool) -> tuple[int, int]:
     rules, units = pool.rules, pool.rules.units
     if units.count is not None:
         return units.count, units.count
-    limits: list[tuple[str, list[Decimal], Decimal | int | None, Decimal | int | None]] = [
-        ("unit_length", [slab.length_m for slab in pool.slabs], units.min_length_m, units.max_length_m),
-        ("unit_slabs", [Decimal(1)] * pool.size, units.min_slabs, units.max_slabs),
-        *(("unit_total", [s.amounts[t.column] for s in pool.slabs], t.min, t.max) for t in rules.unit_total),
-    ]
     required = [slab.skip_penalty is None for slab in pool.slabs]
     fewest, most = int(any(required)), pool.size
-    for rule, amounts, low, high in limits:
-        if rule in rules.soft or min(amounts) < 0:
-            continue
-        if high is not None and high > 0:
-            fewest = max(fewest, math.ceil(sum(a for a, must in zip(amounts, required, strict=True) if must) / high))
-        if low is not None and low > 0:
-            most = min(most, math.floor(sum(amounts) / low))
+    for limit in limits(pool.slabs, rules):
+        if limit.stretch == "unit" and limit.rule not in rules.soft:
+            if limit.high is not None and limit.high > 0:
+                fewest = max(fewest, math.ceil(sum(compress(limit.amounts, required), Decimal(0)) / limit.high))
+            if limit.low is not None and limit.low > 0:
+                most = min(most, math.floor(sum(limit.amounts, Decimal(0)) / limit.low))
     return fewest, max(fewest, most)
 
 
-def counting_bound(kinds: Kinds, units: tuple[int, int], deadline: float) -> float:
+def counting_bound(kinds: Kinds, units: tuple[int, int], clock: Clock) -> float:
     """Each kind is entered from another kind, or left in the yard, or starts a unit."""
     entry = np.zeros(len(kinds))
     for start in range(0, len(kinds), _BLOCK):
-        if monotonic() >= deadline:
+        if not clock.left():
             break
         block = np.arange(start, min(start + _BLOCK, len(kinds)))
         entry[block] = _cheapest_entry(kinds, block)

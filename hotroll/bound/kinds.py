@@ -21,7 +21,7 @@ TRAITS = ("window", "text", *TEMPS, "hardness", "thickness")
 _FIELDS = {"thickness": "thickness_mm", "hardness": "hardness"} | {temp: f"{temp}_c" for temp in TEMPS}
 
 
-def milli(value: Decimal | None, default: float = inf) -> float:
+def milli(value: Decimal | int | None, default: float = inf) -> float:
     """Thousandths are whole numbers, so their sums and differences are exact as floats."""
     return default if value is None else float(value * 1000)
 
@@ -36,7 +36,9 @@ class Kinds:
     """Slabs grouped by width and some other traits, narrowest first. A trait that is left out costs nothing."""
 
     rules: Rules
-    members: list[list[Slab]]
+    traits: tuple[str, ...]  # those that are kept and that the pool has
+    slabs: list[Slab]  # kind by kind
+    of_slab: Array
     width: Array
     measures: dict[str, Array]  # thickness, hardness and temperatures, where kept
     texts: dict[str, Array]  # the columns that transitions name, where kept
@@ -44,11 +46,10 @@ class Kinds:
     latest: Array
     count: Array
     required: Array  # how many must be rolled
-    length: Array  # of those that must be rolled
     cheapest_skip: Array  # infinite where all must be rolled
 
     def __len__(self) -> int:
-        return len(self.members)
+        return len(self.width)
 
 
 def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
@@ -57,11 +58,14 @@ def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
     fields = {name: field for name, field in fields.items() if getattr(pool.slabs[0], field) is not None}
     columns = sorted({rule.column for rule in pool.rules.transition}) if "text" in traits else []
 
+    windows = "window" in traits and any(slab.earliest_unit or slab.latest_unit for slab in pool.slabs)
+    present = {"window": windows, "text": columns} | fields
+
     def key(slab: Slab) -> Iterator[Hashable]:
         yield slab.width_mm
         yield from (getattr(slab, field) for field in fields.values())
         yield from (slab.extra.get(column, "") for column in columns)
-        if "window" in traits:
+        if windows:
             yield slab.earliest_unit, slab.latest_unit
 
     groups = defaultdict(list)
@@ -71,7 +75,9 @@ def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
     required = [[slab for slab in slabs if slab.skip_penalty is None] for slabs in members]
     return Kinds(
         rules=pool.rules,
-        members=members,
+        traits=tuple(trait for trait in TRAITS if present.get(trait)),
+        slabs=[slab for slabs in members for slab in slabs],
+        of_slab=np.repeat(np.arange(len(members)), [len(slabs) for slabs in members]),
         width=np.array([milli(slabs[0].width_mm) for slabs in members]),
         measures={name: np.array([milli(getattr(s[0], field)) for s in members]) for name, field in fields.items()},
         texts={column: np.array([s[0].extra.get(column, "") for s in members], dtype=object) for column in columns},
@@ -79,7 +85,6 @@ def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
         latest=np.array([max(slab.latest_unit or inf for slab in slabs) for slabs in members]),
         count=np.array([len(slabs) for slabs in members]),
         required=np.array([len(slabs) for slabs in required]),
-        length=np.array([sum(milli(slab.length_m) for slab in slabs) for slabs in required], dtype=float),
         cheapest_skip=np.array([min(_skip_cost(slab) for slab in slabs) for slabs in members]),
     )
 

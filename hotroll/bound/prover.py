@@ -1,0 +1,89 @@
+"""Run the three stages of the bound under one clock, and keep the best that any of them proves."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from decimal import Decimal
+from time import monotonic
+
+from hotroll.bound.counting import counting_bound, unit_range
+from hotroll.bound.grain import grain_of, round_up
+from hotroll.bound.integer import integer_bounds
+from hotroll.bound.kinds import group
+from hotroll.bound.linear import linear_root
+from hotroll.bound.loads import build_loads
+from hotroll.bound.network import build_network
+from hotroll.bound.program import Clock, Stopped
+from hotroll.bound.relaxation import Model
+from hotroll.model.check import check
+from hotroll.model.outcome import Bound
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Pool
+
+MAX_KINDS = 1000
+"""The flow model's arcs grow with the square of this."""
+
+_GRACE_SECONDS = 1.0  # for HiGHS to stop and hand over its bound
+
+
+def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) -> Bound:
+    """A value that no plan keeping the hard rules can beat. Ctrl-C, like the time limit, returns the best so far.
+
+    A good `incumbent` narrows the search; one that breaks a hard rule is ignored.
+    """
+    started, clock = monotonic(), Clock(time_limit)
+    proof = _Proof(pool, clock)
+    # HiGHS does not see Ctrl-C, so it runs in a thread while this one waits.
+    executor = ThreadPoolExecutor(1, thread_name_prefix="hotroll-bound")
+    work = executor.submit(proof.run, incumbent)
+    try:
+        while clock.left() and not work.done():
+            wait([work], min(clock.left(), 0.2))
+    except KeyboardInterrupt:
+        pass
+    finally:
+        clock.stop()
+        executor.shutdown(wait=False)
+    finished = bool(wait([work], _GRACE_SECONDS).done) and work.result()
+    value, method = proof.best
+    return Bound(value, monotonic() - started, method, finished)
+
+
+class _Proof:
+    def __init__(self, pool: Pool, clock: Clock) -> None:
+        self._pool, self._clock = pool, clock
+        self.best = Decimal(0), "counting"
+
+    def run(self, incumbent: Plan | None) -> bool:
+        """Whether it did all that it can, rather than being stopped."""
+        try:
+            if self._pool.slabs:
+                self._prove(incumbent)
+        except Stopped:
+            return False
+        return True
+
+    def _prove(self, incumbent: Plan | None) -> None:
+        pool, clock = self._pool, self._clock
+        grain, units, kinds = grain_of(pool), unit_range(pool), group(pool)
+        self._offer(round_up(counting_bound(kinds, units, clock), grain), "counting")
+        clock.check()
+        score = None if incumbent is None else check(pool, incumbent)
+        ceiling = score.objective if score is not None and score.feasible else Decimal("inf")
+
+        traits = list(kinds.traits)
+        while len(kinds) > MAX_KINDS:
+            clock.check()
+            if not traits:
+                return
+            del traits[0]
+            kinds = group(pool, traits)
+        network = build_network(kinds)
+        model = Model(network, build_loads(network), units)
+
+        root = linear_root(model, clock, lambda bound: self._offer(round_up(bound, grain), "flow model"))
+        if root is not None and self.best[0] < ceiling:
+            for bound in integer_bounds(model, root, float(ceiling), float(grain), clock):
+                self._offer(round_up(bound, grain), "flow model with branching")
+
+    def _offer(self, value: Decimal, method: str) -> None:
+        if value > self.best[0]:
+            self.best = value, method
