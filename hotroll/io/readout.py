@@ -10,7 +10,7 @@ from hotroll.io.plan_tables import carried_columns, left_in_yard
 from hotroll.io.results import Run, build_run
 from hotroll.io.summary import BASELINE_CAVEAT
 from hotroll.model.problem import Pool
-from hotroll.model.wording import counted, figure
+from hotroll.model.wording import counted, figure, listed
 
 Cell = str | int | float | None
 
@@ -43,6 +43,7 @@ LABELS = {
     "load": "Load",
 }
 _ROUTING_LABELS = LABELS | {"unit": "Route", "penalty": "Distance"}
+_MAX_NAMES = 40
 _PARTS = {"priced_breaches": "Priced breaches", "skipped_slabs": "Skipped slabs", "roll_changes": "Roll changes"}
 
 
@@ -97,7 +98,7 @@ def figures(run: Run) -> Iterator[Figure]:
     summary, (hard, priced) = run.summary, _breach_counts(run)
     if isinstance(pool := run.instance, Pool):
         yield Figure("Penalty", summary["penalty"], "points for jumps between slabs")
-        if extras := [f"{name.lower()} {shown(v)}" for k, name in _PARTS.items() if (v := _part(run, k))]:
+        if extras := [f"{shown(v)} for {name.lower()}" for k, name in _PARTS.items() if (v := _part(run, k))]:
             yield Figure("Objective", summary["objective"], " + ".join(["penalty", *extras]))
         yield Figure("Units", summary["units"], f"{_total(run, 'length_m') / 1000:,.1f} km of strip")
         left = len(left_in_yard(pool, run.plan))
@@ -109,6 +110,13 @@ def figures(run: Run) -> Iterator[Figure]:
     yield Figure("Breaches", hard + priced, f"{hard:,} hard, {priced:,} priced" if hard + priced else "")
     if bound := summary.get("bound"):
         yield Figure("Lower bound", bound["value"], _gap(bound))
+
+
+def baseline_figure(baseline: Run) -> Figure:
+    hard, _ = _breach_counts(baseline)
+    measure = "objective" if isinstance(baseline.instance, Pool) else "distance"
+    rules = f"{_breaches(hard)} of hard rules" if hard else "keeps the hard rules"
+    return Figure(f"Baseline's {measure}", baseline.summary["objective"], rules)
 
 
 def comparison(run: Run, baseline: Run) -> Listing:
@@ -139,7 +147,7 @@ def unit_listing(run: Run) -> Listing:
 
 def breach_listing(run: Run) -> Listing:
     breaches = sorted(run.summary["breach_details"], key=lambda breach: not breach["hard"])
-    rows = [(b["unit"], b["rule"], "hard" if b["hard"] else "priced", b["message"], _remedy(b)) for b in breaches]
+    rows = [(b["unit"], b["rule"], "hard" if b["hard"] else "priced", b["message"], _remedy(run, b)) for b in breaches]
     marks = {row: "hard" if breach["hard"] else "priced" for row, breach in enumerate(breaches)}
     return Listing("Breaches", (label(run, "unit"), "Rule", "Kind", "What is wrong", "To allow it"), rows, marks=marks)
 
@@ -165,9 +173,12 @@ def provenance_listing(run: Run) -> Listing:
         rows += [("Search", "none: the plan was given, and only checked")]
     if settings := ", ".join(_settings(summary["settings"])):
         rows += [("Settings", settings)]
+    for change in ("inserted", "dropped", "repeated"):
+        if names := summary.get("start", {}).get(change):
+            rows += [(f"{change.title()} at the start", listed(list(map(str, names)), _MAX_NAMES))]
     if bound := summary.get("bound"):
         cut_short = "" if bound["finished"] else "; cut short by its time limit, and still valid"
-        rows += [("Lower bound", f"{bound['method']}, {bound['seconds']:,.1f} s{cut_short}")]
+        rows += [("Bound found by", f"{bound['method']}, {bound['seconds']:,.1f} s{cut_short}")]
     rows += [(f"{part.title()} hash", summary[f"{part}_hash"][:16]) for part in ("input", "rules")]
     rows += [("Versions", ", ".join(f"{package} {version}" for package, version in summary["versions"].items()))]
     return Listing("About this run", (), rows)
@@ -213,8 +224,8 @@ def _gap(bound: dict[str, Any]) -> str:
     return f"gap {gap}%: no plan can save more"
 
 
-def _remedy(breach: dict[str, Any]) -> str:
-    if not breach["hard"]:
-        return f"allowed, at the price {breach['price']}"
+def _remedy(run: Run, breach: dict[str, Any]) -> str:
+    if isinstance(run.instance, Pool) and not breach["hard"]:
+        return f"allowed, for {figure(run.instance.rules.soft[breach['rule']])} points"
     ways = [f"{verb} {breach[verb]}" for verb in ("relax", "price") if breach[verb]]
     return ", or ".join(ways) or "correct the plan"

@@ -67,7 +67,7 @@ def load_run(folder: Folder) -> Run:
         files = set(summary.pop("files"))
         stated_cost = Decimal(summary["stated_cost"]) if "stated_cost" in summary else None
     with _reading(folder, layout.PROBLEM) as data:
-        instance = problem_from_table(_table(data), f"{folder}/{layout.PROBLEM}")
+        instance = problem_from_table(_own_table(data, summary), f"{folder}/{layout.PROBLEM}")
     tables = {}
     for name, file in layout.TABLE_FILES.items():
         if file in files:

@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -17,9 +17,10 @@ from hotroll.io.results import Run
 from hotroll.model.problem import Pool
 
 _A4 = 9
-_SUMMARY_WIDTH = 13
+_SUMMARY_WIDTH = 12
+_LINE_HEIGHT, _MAX_HEIGHT = 15, 400
 _MAX_WIDTH = 70
-_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 145, 190  # characters across a page at about two thirds of full size
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 120, 165  # characters across a page at three quarters of full size
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.[0-9]{1,15})?")  # longer ones are codes, such as order numbers
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
@@ -32,7 +33,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "wrap": {"text_wrap": True},
     "text": {"num_format": "@", "align": "left", "indent": 1},
     "number": {"align": "right"},
-    "whole": {"num_format": "#,##0"},
+    **{f"decimals_{count}": {"num_format": f"#,##{0:.{count}f}"} for count in range(4)},
     "warm_up": {"bg_color": "#FFF2CC"},
     "priced": {"bg_color": "#EADCF4", "italic": True},
     "hard": {"bg_color": "#FBDAD7", "font_color": "#9C0006", "bold": True},  # bold shows on a monochrome printer too
@@ -88,17 +89,24 @@ class _Sheet:
             self.page.write_string(row, column, value, self.style(*styles))
 
     def put_across(self, row: int, columns: range, text: str, *styles: str) -> None:
-        """Wrapped text over several of the summary's columns; spreadsheets do not fit such a row's height."""
+        """Wrapped text over several of the summary's columns."""
         self.page.merge_range(row, columns[0], row, columns[-1], "", self.style("wrap", *styles))
         self.put(row, columns[0], text, "wrap", *styles)
-        self.page.set_row(row, 15 * (1 + _width(text) // (_SUMMARY_WIDTH * len(columns))) + 2)
+        self.fit_row(row, _width(text) / (_SUMMARY_WIDTH * len(columns)))
+
+    def fit_row(self, row: int, lines: float) -> None:
+        """Not every spreadsheet makes room for wrapped text by itself. Words wrap early, hence the allowance."""
+        self.page.set_row(row, min(_MAX_HEIGHT, _LINE_HEIGHT * (1 + int(1.2 * lines)) + 2))
 
     def put_listing(self, top: int, listing: Listing, header_style: str = "") -> int:
         """Returns the first row below it."""
         kinds = _column_styles(listing)
         for column, header in enumerate(listing.headers):
             self.put(top, column, header, "header", kinds[column][0], header_style)
+        wrapped = [column for column, styles in enumerate(kinds) if "wrap" in styles]
         for row, cells in enumerate(listing.rows):
+            if wrapped:
+                self.fit_row(top + 1 + row, max(_width(str(cells[column])) for column in wrapped) / _MAX_WIDTH)
             mark = listing.marks.get(row, "")
             for column, cell in enumerate(cells):
                 self.put(top + 1 + row, column, cell, "row", *kinds[column], mark)
@@ -121,6 +129,7 @@ def _summary_sheet(sheet: _Sheet, run: Run) -> None:
     baseline = readout.baseline_run(run)
     for listing in [*([readout.comparison(run, baseline)] if baseline else []), units]:
         sheet.put(row + 1, 0, listing.title, "heading")
+        sheet.fit_row(row + 2, 1)
         row = sheet.put_listing(row + 2, listing)
         if listing.note:
             sheet.put_across(row, columns, listing.note, "note")
@@ -138,7 +147,7 @@ def _table_sheet(sheet: _Sheet, listing: Listing) -> _Sheet:
     widths = [max(width, 3 + _width(header)) for width, header in zip(narrow, listing.headers, strict=True)]
     upright = sum(widths) > _LANDSCAPE_WIDTH and sum(narrow) < 0.8 * sum(widths)
     if upright:  # else long names above short numbers would shrink the print until it cannot be read
-        sheet.page.set_row(0, min(150, 12 + 6 * max(map(_width, listing.headers))))
+        sheet.page.set_row(0, min(170, 12 + 7.5 * max(map(_width, listing.headers))))
         widths = narrow
     sheet.put_listing(0, listing, "upright" if upright else "")
     for column, width in enumerate(widths):
@@ -190,11 +199,19 @@ def _column_styles(listing: Listing) -> list[tuple[str, ...]]:
 
 
 def _number_styles(numbers: Sequence[Any]) -> tuple[str, ...]:
-    return ("number", "whole") if all(number % 1 == 0 for number in numbers) else ("number",)
+    return "number", f"decimals_{_decimals(numbers)}"
+
+
+def _decimals(numbers: Iterable[Any]) -> int:
+    """One count for a column, so that its decimal points line up."""
+    return max((len(readout.shown(number).partition(".")[2]) for number in set(numbers)), default=0)
 
 
 def _texts(listing: Listing, column: int) -> set[str]:
-    return {readout.shown(cell) for cell in {row[column] for row in listing.rows}}
+    """The distinct cells of a column, as they will be shown."""
+    cells = {row[column] for row in listing.rows} - {None}
+    decimals = _decimals(cell for cell in cells if not isinstance(cell, str))
+    return {cell if isinstance(cell, str) else f"{cell:,.{decimals}f}" for cell in cells}
 
 
 def _width(text: str) -> int:

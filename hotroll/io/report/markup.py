@@ -13,6 +13,8 @@ from hotroll.io.readout import Cell, Figure, Listing, shown
 MAX_ROWS = 5_000
 """A longer table would slow the page down; the files beside the page have every row."""
 
+_ROWS_IN_VIEW = 10  # beyond this a table may scroll, which is easily missed
+
 
 def page(title: str, verdict: str, good: bool, sections: Mapping[str, str], script: str, data: Any) -> str:
     """The whole file. `sections` are HTML by heading, and `script` is the asset that draws `data` into them."""
@@ -55,8 +57,11 @@ def table(listing: Listing, links: str = "") -> str:
         f'<tr class="{listing.marks.get(r, "")}">{"".join(cell("td", i, value) for i, value in enumerate(row))}</tr>'
         for r, row in enumerate(rows)
     )
-    cut = f"The first {MAX_ROWS:,} of {len(listing.rows):,} rows; the files beside this page have them all."
-    notes = note(listing.note) + note(cut if len(listing.rows) > MAX_ROWS else "")
+    count = len(listing.rows)
+    extent = f"{count:,} rows in all." if count > _ROWS_IN_VIEW else ""
+    if count > MAX_ROWS:
+        extent = f"The first {MAX_ROWS:,} of {count:,} rows; the files beside this page have them all."
+    notes = note(listing.note) + note(extent)
     return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{notes}'
 
 

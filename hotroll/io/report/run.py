@@ -16,7 +16,7 @@ _MAX_POINTS = 20_000  # over all islands
 def run_page(run: Run) -> str:
     baseline = readout.baseline_run(run)
     kind, script = (rolling, "rolling.js") if isinstance(run.instance, Pool) else (routing, "routing.js")
-    sections = {"Summary": markup.cards(readout.figures(run))}
+    sections = {"Summary": _summary(run, baseline)}
     breaches = {}
     if run.score.breaches:
         breaches["Breaches"] = markup.table(readout.breach_listing(run), links="unit" if kind is rolling else "")
@@ -36,6 +36,13 @@ def run_page(run: Run) -> str:
         "plans": [kind.chart_data(each) for each in (run, baseline) if each is not None],
     }
     return markup.page(readout.title(run), readout.verdict(run), run.score.feasible, sections, script, data)
+
+
+def _summary(run: Run, baseline: Run | None) -> str:
+    if baseline is None:
+        return markup.cards(readout.figures(run))
+    caveat = readout.comparison(run, baseline).note
+    return markup.cards([*readout.figures(run), readout.baseline_figure(baseline)]) + markup.note(caveat)
 
 
 def convergence(run: Run) -> list[dict[str, Any]]:

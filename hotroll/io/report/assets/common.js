@@ -7,6 +7,9 @@ const PALETTE = ["#3b75af", "#ef8636", "#519e3e", "#8d69b8", "#84584e", "#d57dbe
 const PRINT_WIDTH = 700;
 const FORMAT = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 
+let printing = false;
+
+const widthOf = (chart) => (printing ? PRINT_WIDTH : chart.clientWidth);
 const byId = (id) => document.getElementById(id);
 const colour = (name) => STYLE.getPropertyValue(`--${name}`).trim();
 const range = (count, first = 0) => Array.from({ length: count }, (_, i) => first + i);
@@ -35,12 +38,13 @@ function plot(node, traces, layout) {
     font: { family: STYLE.fontFamily, size: 12, color: colour("ink") },
     margin: { l: 10, r: 16, t: 28, b: 10 },
     separators: ".,",
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    width: widthOf(node),
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hoverlabel: { bgcolor: "white", bordercolor: colour("baseline"), align: "left", font: { color: colour("ink") } },
   };
   // Naming the buttons keeps out any that would send a chart to a server.
   const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
-  const config = { responsive: true, displaylogo: false, modeBarButtons: buttons };
+  const config = { displaylogo: false, modeBarButtons: buttons };
   return Plotly.react(node, traces, { ...defaults, ...layout }, config);
 }
 
@@ -72,11 +76,18 @@ function drawHistory() {
   plot(byId("history"), traces, { height: 300, xaxis: axis("Search time (s)", { rangemode: "tozero" }), yaxis });
 }
 
-// Charts are drawn in pixels, so they must be told the width of the paper, and of the screen afterwards.
-function fitCharts(width) {
+// Charts are drawn in pixels, so they must be told of a new width. Plotly's own `responsive` does that
+// after a delay, and fails if the chart has been cleared away meanwhile.
+function fitCharts() {
   for (const chart of document.querySelectorAll(".js-plotly-plot")) {
-    if (chart.layout) Plotly.relayout(chart, { width, height: parseInt(chart.style.height), autosize: !width });
+    if (chart.layout && chart.layout.width !== widthOf(chart)) Plotly.relayout(chart, { width: widthOf(chart) });
   }
 }
-addEventListener("beforeprint", () => fitCharts(PRINT_WIDTH));
-addEventListener("afterprint", () => fitCharts(null));
+
+for (const event of ["beforeprint", "afterprint"]) {
+  addEventListener(event, () => {
+    printing = event === "beforeprint";
+    fitCharts();
+  });
+}
+new ResizeObserver(() => requestAnimationFrame(fitCharts)).observe(document.body);

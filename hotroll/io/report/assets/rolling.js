@@ -15,8 +15,7 @@ const GAP = 12;
 const PROFILE_HEIGHT = PANELS.reduce((sum, height) => sum + height + GAP, MARGIN.t + MARGIN.b - GAP);
 const MAX_PRINTED_UNITS = 100;
 
-const WIDTHS = DATA.plans.flatMap((plan) => plan.slabs.width_mm);
-const [NARROWEST, WIDEST] = [least(WIDTHS), most(WIDTHS)];
+const WIDEST = most(DATA.plans.flatMap((plan) => plan.slabs.width_mm));
 const LONGEST = most(DATA.plans.flatMap((plan) => plan.units.map((unit) => unit.length_m)));
 
 const cells = (plan, unit, column) => plan.slabs[column].slice(unit.first, unit.first + unit.slabs);
@@ -82,7 +81,8 @@ function drawPenalties() {
     hovertemplate: `Unit %{x}, ${name}: %{y:,}<extra></extra>`,
   }));
   const units = axis("Unit", { type: "category", tickangle: 0, nticks: 16 });
-  plot(byId("unit-penalties"), stacks, { height, barmode: "stack", xaxis: units, yaxis: axis("Points") });
+  const layout = { height, barmode: "stack", xaxis: units, yaxis: axis("Points") };
+  plot(byId("unit-penalties"), stacks, layout);
 }
 
 function describe(unit) {
@@ -108,8 +108,8 @@ function hoverText(plan, unit, i) {
   ].join("<br>");
 }
 
-function breachTraces(unit, km, widths) {
-  const lift = 0.09 * (WIDEST - widthFloor());
+function breachTraces(unit, km, widths, [low, high]) {
+  const lift = 0.08 * (high - low);
   return unit.marks.filter((mark) => mark.rows.length).map((mark) => {
     const color = colour(severity(mark));
     if (mark.stretch) {
@@ -123,7 +123,11 @@ function breachTraces(unit, km, widths) {
   });
 }
 
-const widthFloor = () => Math.max(0, NARROWEST - Math.max(100, 0.25 * (WIDEST - NARROWEST)));
+// Room above for the breach marks; and a unit of nearly one width should look so.
+function widthRange(widths) {
+  const span = Math.max(300, most(widths) - least(widths));
+  return [Math.max(0, most(widths) - 1.3 * span), most(widths) + 0.2 * span];
+}
 
 // `beside` holds the [plan, unit] pairs of one row, which share their scales.
 function profileLayout(warmUpKm, beside) {
@@ -135,7 +139,7 @@ function profileLayout(warmUpKm, beside) {
     return { range: [low - pad, high + pad], ...whole };
   };
   const axes = [
-    ["Width (mm)", { range: [widthFloor(), WIDEST + 0.15 * (WIDEST - widthFloor())], nticks: 7 }],
+    ["Width (mm)", { range: widthRange(values("width_mm")), nticks: 7 }],
     ...TRACES.map(([column, title]) => [title, padded(column)]),
     ["Step<br>penalty", { range: [0, 1.1 * most([5, ...values("penalty")])] }],
   ];
@@ -179,8 +183,8 @@ function drawProfile(node, plan, unit, beside) {
     ...slabs, name: "penalty", y: cells(plan, unit, "penalty"), yaxis: `y${PANELS.length}`,
     marker: { color: colour("soft-ink") }, hoverinfo: "skip",
   };
-  const traces = [coffin, ...lines, steps, ...breachTraces(unit, km, widths)];
-  plot(node, traces, profileLayout(km[unit.warm_up_slabs], beside));
+  const layout = profileLayout(km[unit.warm_up_slabs], beside);
+  plot(node, [coffin, ...lines, steps, ...breachTraces(unit, km, widths, layout.yaxis.range)], layout);
 }
 
 // A chart exists only while it is near the screen, so that 500 units weigh no more than 5.
@@ -226,8 +230,9 @@ function drawProfiles() {
   listProfiles(list, DATA.plans);
 }
 
-// Capturing runs this before the charts are fitted to the paper.
-addEventListener("beforeprint", () => [...painters.values()].slice(0, MAX_PRINTED_UNITS).forEach((draw) => draw()), true);
+addEventListener("beforeprint", () => {
+  for (const draw of [...painters.values()].slice(0, MAX_PRINTED_UNITS)) draw();
+});
 
 drawThumbnails();
 drawPenalties();

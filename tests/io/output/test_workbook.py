@@ -1,0 +1,56 @@
+import io
+
+import openpyxl
+
+from hotroll.io.workbook import workbook
+
+
+def opened(run):
+    return openpyxl.load_workbook(io.BytesIO(workbook(run)))
+
+
+def column(sheet, name):
+    return next(cells[1:] for cells in sheet.columns if cells[0].value == name)
+
+
+def test_users_text_stays_text(awkward):
+    book = opened(awkward)
+    ids = [slab.slab_id for slab in awkward.instance.slabs]
+    assert [cell.value for cell in column(book["Plan"], "slab_id")] == ids
+    assert [cell.value for cell in column(book["Plan"], "=<i>钢种</i>")] == ids
+    assert {cell.value for cell in column(book["Plan"], "lot")} == {"0012"}
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+
+
+def test_a_broken_plan_says_so_on_every_printed_page(awkward):
+    book = opened(awkward)
+    assert book.sheetnames == ["Summary", "Plan", "Breaches"]
+    assert all("Do not roll" in sheet.oddHeader.right.text for sheet in book)
+    assert [cell.font.bold for cell in column(book["Plan"], "slab_id")] == [False] * 11 + [True]
+    assert "soft.width_rise" in column(book["Breaches"], "To allow it")[0].value
+
+
+def test_each_unit_starts_a_page_under_the_repeated_header(solved):
+    sheet = opened(solved)["Plan"]
+    assert [page_break.id for page_break in sheet.row_breaks.brk] == [1 + len(solved.plan.units[1])]
+    assert sheet.print_title_rows == "$1:$1"
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+
+
+def test_carried_numbers_can_be_summed(solved):
+    weights = [cell.value for cell in column(opened(solved)["Plan"], "weight_t")]
+    assert weights == [float(text) for text in solved.tables["plan"]["weight_t"].to_pylist()]
+
+
+def test_the_summary_has_the_figures_and_the_yard_its_own_sheet(solved):
+    book = opened(solved)
+    rows = {row[0]: row[1:3] for row in book["Summary"].values}
+    assert rows["Objective"] == (solved.summary["objective"], solved.summary["baseline"]["objective"])
+    assert rows["Lower bound"][0] == 100
+    assert any("overstates" in str(name) for name in rows)
+    assert [cell.value for cell in column(book["Yard"], "slab_id")] == solved.summary["skipped"]["slabs"]
+
+
+def test_routes_get_a_workbook_too(routed):
+    assert [cell.value for cell in column(opened(routed)["Plan"], "node")] == [1, 2, 3]
