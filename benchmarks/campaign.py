@@ -70,7 +70,8 @@ def watch(campaign: Path, out: Path, kill_at: int | None) -> list[Sample]:
     command = [sys.executable, "-m", "hotroll", "sweep", str(campaign), "--out", str(out)]
     cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
     began, samples = time.monotonic(), []
-    driver = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    environment = os.environ | {"TMPDIR": str(out.parent)}  # a killed Ray leaves its logs behind
+    driver = psutil.Popen(command, stdout=subprocess.DEVNULL, env=environment)
     try:
         while driver.poll() is None and not (samples and kill_at and samples[-1].stored >= kill_at):
             busy = psutil.cpu_percent(SAMPLE_SECONDS, percpu=True)
