@@ -60,7 +60,7 @@ class Folder:
         self._create()
         for name in filter(_PARTIAL.fullmatch, self.names()):
             self.remove(name)
-        with self._staged({"a test file": b"hotroll"}):
+        with self._staged({"to the folder": b"hotroll"}):
             pass
 
     def saved_files(self) -> set[str]:

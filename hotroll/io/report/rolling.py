@@ -77,4 +77,4 @@ def chart_data(run: Run) -> dict[str, Any]:
 
 
 def _kind_name(kind: str) -> str:
-    return kind.replace("_temp", " temperature")
+    return kind.replace("_temp", " temp")

@@ -76,7 +76,7 @@ function drawPenalties() {
   plot(byId("kinds"), bars, { height, xaxis, yaxis: axis("", { autorange: "reversed", ticklabelstandoff: 6 }) });
   if (BASELINE) return;
   const stacks = OURS.kinds.map(({ column, name }, i) => ({
-    type: "bar", name: name.replace(" temperature", ""), marker: { color: PALETTE[i] },
+    type: "bar", name: name.replace(" temp", ""), marker: { color: PALETTE[i] },
     x: OURS.units.map((unit) => unit.unit), y: OURS.units.map((unit) => unit[column]),
     hovertemplate: `Unit %{x}, ${name}: %{y:,}<extra></extra>`,
   }));
