@@ -1,0 +1,200 @@
+"""The coordinator: holds the global elite, anneals it, and decides what each island does next.
+
+Islands start apart, each with its own population, and pass on their best by migration. On a plan large
+enough to cut up, they then share one antibody: each searches a different part of it in every epoch.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hotroll.coordinator.schedule import K, Schedule, schedule_for
+from hotroll.coordinator.state import IslandState, SearchState
+from hotroll.coordinator.topology import routes
+from hotroll.islands.antibody import Antibody, best_of, joined
+from hotroll.islands.encode import Encoded
+from hotroll.islands.engine import ROUND, ready_engine
+from hotroll.islands.messages import Budget, Migrant, Order, Report
+from hotroll.islands.parts import Focus, Part, divide, most_parts, with_spare_units
+from hotroll.model.options import SearchOptions
+from hotroll.model.outcome import COORDINATOR, MigrationRow
+from hotroll.model.plan import Plan
+
+_ORDERING, _REFINING = 1 << 32, 1 << 33  # random streams that no island has
+
+
+class Standing(NamedTuple):
+    island: int
+    objective: float
+    feasible: bool
+    steps: int
+
+
+class Coordinator:
+    def __init__(self, encoded: Encoded, options: SearchOptions, snapshot: dict[str, np.ndarray] | None = None) -> None:
+        self._encoded, self._options = encoded, options
+        self._engine = engine = ready_engine(encoded, options)
+        if snapshot is None:
+            first = engine.build(encoded.start, options.seed)
+            self._state = SearchState(first, [IslandState(first, engine.first_fines) for _ in range(options.islands)])
+        else:
+            genes = np.arange(len(encoded.members) - engine.size, len(encoded.members))
+            self._state = SearchState.from_arrays(snapshot, genes, len(engine.first_fines))
+        self._orders: dict[int, Order] = {}  # the open epoch's
+        self._parts: list[Part] = []
+        self._cold, self._planned = 0.0, 0
+
+    @property
+    def epoch(self) -> int:
+        return self._state.epoch
+
+    @property
+    def generations(self) -> int:
+        return self._state.generations
+
+    @property
+    def improved_at(self) -> int:
+        return self._state.improved_at
+
+    def plan(self) -> Plan:
+        return self._encoded.plan(self._state.elite)
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        return self._state.to_arrays()
+
+    def standings(self) -> list[Standing]:
+        state, encoded = self._state, self._encoded
+        rows = [(COORDINATOR, state.elite, state.steps), *((i, s.best, s.steps) for i, s in enumerate(state.islands))]
+        return [Standing(i, encoded.objective(best), encoded.feasible(best), steps) for i, best, steps in rows]
+
+    def orders(self, budget: Budget, islands: Sequence[int]) -> list[Order]:
+        """Open an epoch for these islands."""
+        state, schedule = self._state, schedule_for(self._engine, self._options, budget)
+        self._enter_round(int(budget.start))
+        progress, self._cold = budget.start - state.round, schedule.cold
+        self._planned = budget.generations or 1
+        temperatures = schedule.temperature(progress), schedule.temperature(budget.end - state.round)
+        random = self._random(_ORDERING)
+        self._parts = self._cut_shared(schedule, progress, len(islands), random)
+        immigrants = self._immigrants(random) if not self._parts and progress >= schedule.migrate_from else {}
+        self._orders = {}
+        for place, island in enumerate(sorted(islands)):
+            own = state.islands[island]
+            if self._parts:
+                slots, part = self._parts[place % len(self._parts)]
+                population, survivors = (part,), 1
+            else:
+                slots, survivors = None, schedule.survivors(progress)
+                population = tuple(map(self._with_spare_units, own.population or [state.elite]))
+            arrivals = tuple(immigrants.get(island, ()))
+            self._orders[island] = Order(
+                island, state.epoch, budget, population, slots, arrivals, survivors, temperatures, own.fines
+            )
+        return [self._orders[island] for island in islands]
+
+    def refine(self) -> None:
+        """Anneal the elite, briefly and cold, while the islands run."""
+        state, engine = self._state, self._engine
+        if not self._options.anneal_elite:
+            return
+        fines = 4 * np.max([island.fines for island in state.islands], axis=0)
+        focus = Focus(engine, self._with_spare_units(state.elite), None, fines, self._random(_REFINING))
+        rounds = max(1, int(engine.rounds * K["refine"]))
+        focus.chain.anneal(rounds, self._cold)
+        state.steps += rounds * ROUND
+        state.unsent |= self._offer(focus.results()[1])
+
+    def absorb(self, reports: Sequence[Report]) -> list[MigrationRow]:
+        """Close the epoch with the reports that have come in."""
+        state = self._state
+        reports = sorted(reports, key=lambda report: (report.island, report.epoch))
+        timely = [report for report in reports if report.epoch == state.epoch and report.island in self._orders]
+        state.generations += max((report.generations for report in timely), default=self._planned)
+        for report in reports:
+            state.islands[report.island].steps += report.steps
+            state.islands[report.island].fines = report.fines
+        rows = self._absorb_parts(timely) if self._parts else self._absorb_populations(reports)
+        state.epoch += 1
+        self._orders, self._parts = {}, []
+        return rows
+
+    def _random(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self._options.seed, stream, self._state.epoch])
+
+    def _with_spare_units(self, antibody: Antibody) -> Antibody:
+        return with_spare_units(antibody, self._engine.divisible) if self._encoded.count is None else antibody
+
+    def _offer(self, antibody: Antibody) -> bool:
+        state = self._state
+        better = antibody.rank < state.elite.rank
+        if better:
+            state.elite, state.improved_at = antibody, state.generations
+        return better
+
+    def _enter_round(self, number: int) -> None:
+        """Each round of cooling starts again from the elite."""
+        state = self._state
+        if number > state.round:
+            state.round, state.shared = number, None
+            for island in state.islands:
+                island.population = ()
+
+    def _cut_shared(self, schedule: Schedule, progress: float, islands: int, random: np.random.Generator) -> list[Part]:
+        """The parts of the shared plan, or none while the islands work apart."""
+        state, options, engine = self._state, self._options, self._engine
+        if state.shared is None:
+            wanted = progress >= schedule.share_from and options.migration.migrants and options.islands > 1
+            if not wanted or most_parts(engine, state.elite) < 2:
+                return []
+            state.shared = best_of([each.population[0] for each in state.islands if each.population] or [state.elite])
+            for island in state.islands:
+                island.population = ()
+        shared = self._with_spare_units(state.shared)
+        parts = divide(engine, shared, min(max(islands, 1), most_parts(engine, shared)), random)
+        return [Part(slots, engine.score(part, slots)) for slots, part in parts]
+
+    def _immigrants(self, random: np.random.Generator) -> dict[int, list[Migrant]]:
+        state, migration = self._state, self._options.migration
+        ranked = sorted(range(len(state.islands)), key=lambda i: state.islands[i].best.rank)
+        arrivals: dict[int, list[Migrant]] = {}
+        for source, target in routes(migration.topology, ranked, random):
+            leaving = state.islands[source].population[: migration.migrants]
+            arrivals.setdefault(target, []).extend(Migrant(source, self._with_spare_units(a)) for a in leaving)
+        if state.unsent and migration.migrants:
+            state.unsent = False
+            arrivals.setdefault(ranked[-1], []).append(Migrant(COORDINATOR, self._with_spare_units(state.elite)))
+        return arrivals
+
+    def _absorb_populations(self, reports: Sequence[Report]) -> list[MigrationRow]:
+        state, rows = self._state, []
+        for report in reports:
+            if len(report.best.genes) < self._engine.size:  # a late part of an earlier round's shared plan
+                continue
+            island = state.islands[report.island]
+            island.population, island.best = report.population, best_of([island.best, report.best])
+            self._offer(report.best)
+            if report.epoch == state.epoch and report.island in self._orders:
+                for (source, antibody), accepted in zip(
+                    self._orders[report.island].immigrants, report.accepted, strict=True
+                ):
+                    rows.append(
+                        MigrationRow(state.epoch, source, report.island, self._encoded.objective(antibody), accepted)
+                    )
+        return rows
+
+    def _absorb_parts(self, reports: Sequence[Report]) -> list[MigrationRow]:
+        """Each part comes back as its best island left it, or unchanged if none reported."""
+        state, current, best, winners = self._state, [], [], []
+        for slots, part in self._parts:
+            rivals = [report for report in reports if self._orders[report.island].slots is slots]
+            winner = min(rivals, key=lambda report: report.best.rank, default=None)
+            current.append((slots, winner.population[0] if winner else part))
+            best.append((slots, winner.best if winner else part))
+            winners += [winner.island] if winner else []
+        state.shared, found = joined(current), joined(best)
+        self._offer(found)
+        for report in reports:
+            state.islands[report.island].best = best_of([state.islands[report.island].best, found])
+        objective = self._encoded.objective(state.shared)
+        return [MigrationRow(state.epoch, r.island, COORDINATOR, objective, r.island in winners) for r in reports]

@@ -1,0 +1,88 @@
+"""What the search needs from a family of kernels, rolling or routing."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from hotroll.islands.antibody import Antibody, Ints
+from hotroll.islands.cache import compiling
+from hotroll.islands.encode import Encoded
+from hotroll.islands.rolling.encode import PoolArrays
+from hotroll.model.options import SearchOptions
+
+ROUND = 100  # steps between changes of the temperature and of the fines
+
+
+class Chain:
+    """An antibody taken up by the kernels, to be mutated, swapped and inverted under annealing."""
+
+    def __init__(self, work: Any, anneal: Callable[[Any, int, float], None]) -> None:
+        self._work, self._anneal = work, anneal
+
+    @property
+    def fines(self) -> np.ndarray:
+        """What hard breaches are fined at present; the chain adapts this."""
+        raise NotImplementedError
+
+    def anneal(self, rounds: int, temperature: float) -> None:
+        movable = len(self._work.genes) and len(self._work.sizes)
+        self._anneal(self._work, rounds if movable else 0, float(temperature))
+
+    def current(self) -> Antibody:
+        work, state = self._work, self._work.state[0]
+        return Antibody(work.genes.copy(), work.sizes.copy(), int(state["cost"]), int(state["excess"]))
+
+    def best(self) -> Antibody:
+        work, state = self._work, self._work.state[0]
+        return Antibody(
+            work.best_genes.copy(), work.best_sizes.copy(), int(state["best_cost"]), int(state["best_excess"])
+        )
+
+
+class Engine(Protocol):
+    size: int  # slabs or customers
+    scale: float  # the cost of a usual step in a good plan
+    rounds: int  # in a generation
+    divisible: bool  # whether a plan's cost is the sum of its parts'
+    smallest_part: int  # units
+    largest_part: int  # slabs or customers
+    first_fines: np.ndarray
+    labels: np.ndarray  # by gene; genes with one label are interchangeable
+
+    def load_kernels(self) -> None:
+        """Call each of the family's kernels once."""
+
+    def heat(self, effort: float) -> tuple[float, float]:
+        """The first and last temperature of a chain that makes `effort` steps for each slab or customer."""
+
+    def build(self, start: Antibody | None, seed: int) -> Antibody:
+        """A complete, scored antibody: new, or `start` with what it lacks."""
+
+    def score(self, antibody: Antibody, slots: Ints) -> Antibody:
+        """Score a plan, or the part of one that fills `slots`."""
+
+    def sketch(self, antibody: Antibody, random: np.random.Generator) -> np.ndarray:
+        """A point for each unit, such that units that lie close have something to trade."""
+
+    def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
+        """Take up a plan, or the part of one that fills `slots`."""
+
+
+def engine_for(encoded: Encoded) -> Engine:
+    """Importing a family's kernels imports numba."""
+    if isinstance(encoded.arrays, PoolArrays):
+        from hotroll.islands.rolling.engine import RollingEngine
+
+        return RollingEngine(encoded.arrays, encoded.count, len(encoded.kept))
+    from hotroll.islands.routing.engine import RoutingEngine
+
+    return RoutingEngine(encoded.arrays, encoded.count)
+
+
+def ready_engine(encoded: Encoded, options: SearchOptions) -> Engine:
+    """An engine with all its kernels loaded or compiled, so that none of that counts as search time."""
+    with compiling(encoded, options):
+        engine = engine_for(encoded)
+        engine.load_kernels()
+    return engine

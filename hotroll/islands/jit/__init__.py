@@ -1,0 +1,1 @@
+"""What every kernel is built from: decorators, spans and random numbers."""

@@ -1,0 +1,47 @@
+"""How kernels are compiled: without reference counts, so they allocate nothing, and without the GIL."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import types
+
+from hotroll.islands.cache import kernel_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _internal(function: F, forceinline: bool) -> F:
+    """Compile for 64-bit integers only: numba would compile again for each literal and width it is called with."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_COMMON)(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        widened = (types.int64 if isinstance(each, types.Integer) else types.unliteral(each) for each in arguments)
+        return resolve(tuple(widened), keywords)
+
+    dispatcher.get_call_template = resolve_widened
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """For a function that only other kernels call."""
+    return _internal(function, forceinline=False)
+
+
+def inlined(function: F) -> F:
+    """For a small kernel on the hot path."""
+    return _internal(function, forceinline=True)
+
+
+def entry(function: F) -> F:
+    """For a kernel that Python calls; its machine code, callees included, is cached on disk."""
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(kernel_folder(function.__module__.split(".")[-2]))  # read once, on decorating
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
+    finally:
+        config.CACHE_DIR = usual

@@ -1,0 +1,110 @@
+"""Mutation (definition 2 of the paper): take related blocks out of a few units, and insert them again."""
+
+from hotroll.islands.jit.chance import below, bits, chance
+from hotroll.islands.jit.decorators import inlined, kernel
+from hotroll.islands.rolling.drafts import change, cut, draft, find, member, neighbour, settle
+from hotroll.islands.rolling.insertion import insert_last
+from hotroll.islands.rolling.layout import YARD, Work
+from hotroll.islands.rolling.score import score
+
+MOST_LOOSE = 96
+
+
+@inlined
+def _take_from_yard(w: Work, kind: int) -> None:
+    state, block = w.state[0], w.yard[kind]
+    if block.count:
+        w.taken[state.taken] = block
+        count = block.count if chance(state, 0.5) else 1 + below(state, block.count)
+        cut(w.slabs, block, count, w.loose[state.loose])
+        state.yard_change -= count * w.kinds[kind].skip
+        state.taken += 1
+        state.loose += 1
+
+
+@inlined
+def _take_string(w: Work, s: int, position: int, longest: int) -> None:
+    """Take out a string of blocks around `position`, sometimes leaving part of a block behind."""
+    state, slot = w.state[0], w.slots[s]
+    size, source = w.units[slot.shown].size, w.rows[slot.shown]
+    length = 1 + below(state, min(size, longest))
+    first = min(max(1, position - below(state, length)), size - length + 1)
+    target = draft(w, s)
+    row, kept = w.rows[target], 0
+    for i in range(1, size + 1):
+        kept += 1
+        row[kept] = source[i]
+        if first <= i < first + length:
+            count = row[kept].count
+            if count > 1 and chance(state, w.tune[5]):
+                count = 1 if chance(state, 0.5) else 1 + below(state, count - 1)
+                cut(w.slabs, row[kept], count, w.loose[state.loose])
+            else:
+                w.loose[state.loose] = row[kept]
+                kept -= 1
+            state.loose += 1
+    score(w, target, kept, slot.number)
+
+
+@inlined
+def _sort_loose(w: Work) -> None:
+    """Order the loose blocks at random, by width or by length; the last goes in first."""
+    state, loose = w.state[0], w.loose
+    order, spare = below(state, 8), state.loose
+    for i in range(1, state.loose):
+        j = below(state, i + 1)
+        loose[spare] = loose[i]
+        loose[i] = loose[j]
+        loose[j] = loose[spare]
+    if order < w.tune[6]:
+        return
+    for i in range(1, state.loose):
+        loose[spare] = loose[i]
+        j, block = i, loose[spare]
+        while j and (loose[j - 1].kind > block.kind if order & 1 else loose[j - 1].length > block.length):
+            loose[j] = loose[j - 1]
+            j -= 1
+        loose[j] = block
+
+
+@kernel
+def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> None:
+    """Mutate around a block of slot `s`, or around a random slab if `position` is 0."""
+    state = w.state[0]
+    longest = int(w.tune[3])
+    if position:
+        seed = w.rows[w.slots[s].shown][position].kind
+        _take_string(w, s, position, longest)
+    else:
+        seed = w.slabs[w.members[below(state, state.slabs)]].kind
+    strings = below(state, int(w.tune[4])) + (position == 0)
+    for _ in range(4 * strings):
+        kind = neighbour(w, seed)
+        home = w.homes[member(w, kind)]
+        if home == YARD:
+            _take_from_yard(w, kind)
+            continue
+        shown = w.slots[home].shown
+        if shown == w.slots[home].live or (bits(state) >> 30 == 0):
+            found = find(w.rows[shown], w.units[shown].size, kind, 1)
+            if found:
+                _take_string(w, home, found, longest)
+                strings -= 1
+                if strings == 0:
+                    break
+    _sort_loose(w)
+    split = int(temperature * w.tune[7] * below(state, 64) / 32)
+    while state.loose and state.returned < MOST_LOOSE and insert_last(w, split, int(w.tune[8])):
+        if w.tune[9] > 0 and _hopeless(w, allowed, temperature):
+            break
+    settle(w, allowed)
+
+
+@inlined
+def _hopeless(w: Work, allowed: int, temperature: float) -> bool:
+    state = w.state[0]
+    relief = 0
+    for t in range(state.touched):
+        unit = w.units[w.slots[w.touched[t]].shown]
+        relief += max(unit.fine, unit.charges)
+    return change(w) - relief > allowed + state.loose * w.tune[9]

@@ -1,0 +1,105 @@
+"""What a step from one kind of slab to another costs, and which rules it would break."""
+
+from typing import Any
+
+from hotroll.islands.jit.decorators import entry, inlined, kernel
+from hotroll.islands.jit.spans import spans
+from hotroll.islands.rolling import layout
+from hotroll.islands.rolling.layout import BODY_RULES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
+
+NARROWER, WIDER, THICKER, THINNER, HARDNESS, DISCHARGE, FINISHING, COILING = range(8)  # the rows of `bands`
+REACH = 600  # neighbours are sought among this many kinds on either side, in order of width
+
+
+@inlined
+def _points(bands: Any, jump: int) -> int:
+    i = 0
+    while jump > bands[i].bound:
+        i += 1
+    return bands[i].points
+
+
+@kernel
+def _price_step(t: Tables, first: int, second: int) -> int:
+    if first == EDGE or second == EDGE:
+        return 0
+    limits, a, b = t.limits[0], t.kinds[first], t.kinds[second]
+    rise, thickening, hardness = b.width - a.width, b.thickness - a.thickness, abs(b.hardness - a.hardness)
+    discharge, finishing = abs(b.discharge - a.discharge), abs(b.finishing - a.finishing)
+    coiling = abs(b.coiling - a.coiling)
+    points = (
+        _points(t.bands[WIDER if rise > 0 else NARROWER], abs(rise))
+        + _points(t.bands[THICKER if thickening > 0 else THINNER], abs(thickening))
+        + _points(t.bands[HARDNESS], hardness)
+        + _points(t.bands[DISCHARGE], discharge)
+        + _points(t.bands[FINISHING], finishing)
+        + _points(t.bands[COILING], coiling)
+    )
+    broken = (
+        (rise > limits.tolerance) << layout.WIDTH_RISE
+        | ((abs(rise) > limits.tolerance) & (thickening != 0) & (hardness != 0)) << layout.TRIPLE_CHANGE
+        | (-rise > limits.max_drop) << layout.WIDTH_DROP
+        | (abs(thickening) > limits.max_thickness_jump) << layout.THICKNESS_JUMP
+        | (hardness > limits.max_hardness_jump) << layout.HARDNESS_JUMP
+        | (max(discharge, finishing, coiling) > limits.max_temp_jump) << layout.TEMP_JUMP
+        | ((-rise > limits.tolerance) | (rise > limits.max_warm_step)) << layout.WARM_UP_WIDTH
+        | (abs(thickening) > limits.max_warm_thickness_jump) << layout.WARM_UP_THICKNESS
+    )
+    for column in range(limits.columns):
+        x, y = t.marks[first][column], t.marks[second][column]
+        text = t.transitions[x.same if x.value == y.value else x.row + y.column]
+        points += text >> STEP_BITS
+        broken |= text & BODY_RULES
+    return points << STEP_BITS | broken
+
+
+@inlined
+def step(w: Work, first: int, second: int) -> int:
+    if w.limits[0].dense:
+        return w.steps[first][second]
+    return _price_step(Tables(w.limits, w.kinds, w.bands, w.marks, w.transitions), first, second)
+
+
+@inlined
+def link(w: Work, first: int, second: int, rules: int) -> int:
+    """A step's points, with the present price of those of `rules` that it breaks."""
+    packed = step(w, first, second)
+    return (packed >> STEP_BITS) + w.step_prices[packed & rules]
+
+
+@inlined
+def body_link(w: Work, first: int, second: int) -> int:
+    packed = step(w, first, second)
+    return (packed >> STEP_BITS) + w.step_prices[packed & BODY_RULES]
+
+
+@inlined
+def warm_link(w: Work, first: int, second: int) -> int:
+    packed = step(w, first, second)
+    return (packed >> STEP_BITS) + w.step_prices[packed & WARM_RULES]
+
+
+@entry
+def tabulate(tables: Tables, steps: Any, near: Any, distances: Any, detour: int) -> None:
+    """Fill `steps` if the pool is dense, and list each kind's neighbours; `detour` is added for a broken rule."""
+    t = spans(tables)
+    count = t.limits[0].kinds
+    dense = t.limits[0].dense
+    for a in range(count if dense else 0):
+        for b in range(count):
+            steps[a, b] = _price_step(t, a, b)
+    for a in range(1, count):
+        own = t.kinds[a]
+        for b in range(1 if dense else max(1, a - REACH), count if dense else min(count, a + REACH)):
+            packed = _price_step(t, max(a, b), min(a, b))  # from wide to narrow
+            if own.width - t.limits[0].tolerance <= t.kinds[b].width <= own.width + t.limits[0].tolerance:
+                packed = min(packed, _price_step(t, min(a, b), max(a, b)))
+            distance = (packed >> STEP_BITS) + (detour if packed & BODY_RULES else 0) + (a != b)
+            if own.latest < t.kinds[b].earliest or own.earliest > t.kinds[b].latest:
+                distance += 100 * detour
+            i = NEAR - 1
+            if distance < distances[a, i]:
+                while i > 0 and distance < distances[a, i - 1]:
+                    distances[a, i], near[a, i] = distances[a, i - 1], near[a, i - 1]
+                    i -= 1
+                distances[a, i], near[a, i] = distance, b
