@@ -32,7 +32,8 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
         closing.show_result(result)
         _say_saved(out)
         if result.summary["stopped_by"] == "interrupt":
-            screen.say("To go on with the search, run the same command with --resume.")
+            instead = " in place of --overwrite" if flags.get("overwrite") else ""
+            screen.say(f"To go on with the search, run the same command with --resume{instead}.")
     return _status(result.feasible)
 
 
@@ -70,7 +71,7 @@ def init(slabs: str, out: str = "rules.toml", overwrite: bool = False, **flags: 
         return 0
     folder_at("out", target.absolute().parent).write(target.name, text.encode(errors="replace"))
     screen.say(f"Wrote {out}. Read its limits and set them to the mill's; then plan with:")
-    screen.say(f"  hotroll solve {quote(slabs)} --rules {quote(out)} --out run{_repeated(layout)}")
+    screen.suggest(f"hotroll solve {quote(slabs)} --rules {quote(out)} --out run{_repeated(layout)}")
     return 0
 
 
@@ -109,7 +110,7 @@ def generate(slabs: int, out: str, **flags: Any) -> int:
     problem = hotroll.generate(slabs, out=out, **flags)
     table, rules = (quote(str(Path(out, name))) for name in ("slabs.csv", "rules.toml"))
     screen.say(f"Generated {counted(problem.size, 'slab')} in {out}, with rules that known_plan.csv keeps. Plan with:")
-    screen.say(f"  hotroll solve {table} --rules {rules} --out run")
+    screen.suggest(f"hotroll solve {table} --rules {rules} --out run")
     return 0
 
 

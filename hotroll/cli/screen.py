@@ -20,7 +20,12 @@ err = Console(highlight=False, markup=False, emoji=False, stderr=True)
 
 
 def say(text: str = "", style: str = "") -> None:
-    out.print(Text(one_line(text), style), soft_wrap=True)
+    out.print(Text(one_line(text), style), soft_wrap=not out.is_terminal)
+
+
+def suggest(command: str) -> None:
+    """A command to be copied, so never broken into lines."""
+    out.print(Text(f"  {one_line(command)}", "bold"), soft_wrap=True)
 
 
 def tell(text: str, style: str = "") -> None:

@@ -20,7 +20,7 @@ def test_it_finds_the_best_plan_and_returns_arrow_tables(pool):
     assert (result.feasible, result.penalty, sorted(result.sequences)) == (True, 12, [A, B])
     assert all(isinstance(table, pa.Table) for table in (result.plan, result.units, result.history, result.migrations))
     assert (len(result.plan), len(result.units), result.yard) == (8, 2, None)
-    assert [progress.objective for progress in seen if progress.phase == "searching"][-1] == 12
+    assert (seen[0].phase, seen[-1].phase, seen[-1].objective) == ("starting", "saving", 12)
 
 
 def test_each_setting_reaches_the_search(pool):

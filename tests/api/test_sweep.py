@@ -15,26 +15,10 @@ from hotroll.cli import main
 from hotroll.coordinator.ray_session import ray_session
 
 ROOT = Path(__file__).parents[2]
-SQUARE = """\
-NAME : square
-TYPE : CVRP
-DIMENSION : 4
-EDGE_WEIGHT_TYPE : EUC_2D
-CAPACITY : 3
-NODE_COORD_SECTION
-1 0 0
-2 0 30
-3 40 30
-4 40 0
-DEMAND_SECTION
-1 0
-2 1
-3 1
-4 1
-DEPOT_SECTION
-1
--1
-"""
+SQUARE = (
+    "TYPE: CVRP\nDIMENSION: 4\nCAPACITY: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 0 30\n3 40 30\n4 40 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\n4 1\n"
+)
 
 pytestmark = pytest.mark.usefixtures("one_ray")
 
@@ -71,7 +55,7 @@ def test_each_run_is_a_row_and_a_run_folder(campaign, tmp_path):
     path = out / "results.parquet"
     assert json.loads(pq.read_schema(path).metadata[b"hotroll"])["format_version"] == 1
     assert pandas.read_parquet(path)["objective"].sum() == polars.read_parquet(path)["objective"].sum() == 44
-    assert duckdb.read_parquet(str(path)).sum("objective").fetchone() == (44,)
+    assert duckdb.read_parquet(str(path)).sum("objective").fetchall() == [(44,)]
     assert "units.count=3" in (out / "report.html").read_text(encoding="utf-8")
 
 
