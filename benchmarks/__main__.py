@@ -52,7 +52,7 @@ def main(argv: list[str] | None = None) -> int:
             result = row.get("error") or f"{row['objective']:.10g}{'' if row['feasible'] else ', not feasible'}"
             print(f"{count}/{len(missing)} {job.instance}, {job.solver}, seed {job.seed}: {result}", file=sys.stderr)
     shown = [rows[job] for job in jobs if job in rows]
-    for suite in args.suites:
+    for suite in dict.fromkeys(row["suite"] for row in shown):
         print(markdown(suite, [row for row in shown if row["suite"] == suite]))
     return int(any("error" in row for row in shown))
 

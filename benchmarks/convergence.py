@@ -39,7 +39,7 @@ def main(argv: list[str] | None = None) -> None:
     for folder, label in zip(args.folders, labels, strict=True):
         draw(axes, folder, label, args.x)
     axes.set(xlabel=_AXES[args.x], ylabel="best objective (dotted: with breaches)", yscale="log", title=args.title)
-    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_major_formatter(LogFormatter())
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
     axes.grid(alpha=0.3, which="both")
     axes.legend()
