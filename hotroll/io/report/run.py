@@ -25,8 +25,8 @@ def run_page(run: Run) -> str:
     sections |= kind.overview(run, baseline) | breaches
     if len(run.tables["history"]):
         sections["Convergence"] = markup.slot("history") + markup.note(
-            "The best objective so far on each island, and of the global elite. A cross marks a plan that breaks a "
-            "hard rule: the objective may rise as such breaches are repaired."
+            "The objective of each island's best plan, and of the global elite. A cross marks a plan that breaks a "
+            "hard rule, whose repair may raise it. The first plans may lie above the chart: Autoscale shows them."
         )
     sections |= kind.details(run, baseline)
     sections["About this run"] = markup.table(readout.provenance_listing(run))

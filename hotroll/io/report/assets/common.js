@@ -43,9 +43,20 @@ function plot(node, traces, layout) {
     hoverlabel: { bgcolor: "white", bordercolor: colour("baseline"), align: "left", font: { color: colour("ink") } },
   };
   // Naming the buttons keeps out any that would send a chart to a server.
-  const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+  const buttons = [["toImage", "zoom2d", "pan2d", "autoScale2d", "resetScale2d"]];
   const config = { displaylogo: false, modeBarButtons: buttons };
   return Plotly.react(node, traces, { ...defaults, ...layout }, config);
+}
+
+// A first plan is often many times worse than the last, and would flatten the part that matters.
+function settledRange(seconds) {
+  const values = DATA.history.flatMap(({ points }) => {
+    const from = points.findLastIndex((point) => point[0] <= 0.05 * seconds);
+    return points.slice(Math.max(1, from)).map((point) => point[1]);
+  });
+  if (DATA.bound !== null) values.push(DATA.bound);
+  const pad = 0.12 * (most(values) - least(values)) || 1;
+  return [least(values) - pad, most(values) + pad];
 }
 
 function drawHistory() {
@@ -57,7 +68,8 @@ function drawHistory() {
     const color = elite ? colour("ink") : crowded ? colour("baseline") : PALETTE[i];
     const hovertemplate = `${name}: %{y:,} after %{x:.2f} s<extra></extra>`;
     const shared = { name, legendgroup: name, hovertemplate };
-    const line = { color, shape: "hv", width: elite ? 2 : 1.5, dash: elite ? "dot" : "solid" };
+    // Islands often hold the same plan; the first is drawn wider so that it shows beneath the others.
+    const line = { color, shape: "hv", width: i === 0 && !crowded ? 4 : 1.8, dash: elite ? "dot" : "solid" };
     const broken = points.filter((point) => !point[2]);
     const mode = points[0][0] === points.at(-1)[0] ? "markers" : "lines";
     return [
@@ -70,9 +82,7 @@ function drawHistory() {
     const line = { color: "#14612b", dash: "dash", width: 1.5 };
     traces.push({ name: "Lower bound", x: [0, most(all.x)], y: [DATA.bound, DATA.bound], mode: "lines", line });
   }
-  // A first plan is often many times worse than the last, which would flatten the part that matters.
-  const log = least(all.y) > 0 && most(all.y) > 3 * least(all.y);
-  const yaxis = log ? axis("Objective (log scale)", { type: "log", minorloglabels: "complete" }) : axis("Objective");
+  const yaxis = axis("Objective", { range: settledRange(most(all.x)) });
   plot(byId("history"), traces, { height: 300, xaxis: axis("Search time (s)", { rangemode: "tozero" }), yaxis });
 }
 

@@ -1,4 +1,3 @@
-Route #1: 1 2 3
-Route #2: 4 5
-Route #3: 6
-Cost 270
+Route #1: 2 4
+Route #2: 5 3 1 6
+Cost 151
