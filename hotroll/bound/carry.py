@@ -24,15 +24,15 @@ def carry(relaxation: Relaxation, index: int) -> None:
     carried = program.add_columns(np.full(len(arcs), everything))
     gained = program.add_columns(load.total[network.kind] * counted)
     ended = program.add_columns(everything * counted)
-    program.add_rows(
-        len(nodes), [(head, carried, 1), (nodes, gained, 1), (tail, carried, -1), (nodes, ended, -1)], 0, 0
-    )
+    balance = [(head, carried, 1), (nodes, gained, 1), (tail, carried, -1), (nodes, ended, -1)]
+    program.add_rows(len(nodes), balance, 0, 0)
     program.add_rows(len(nodes), [(nodes, gained, 1), (nodes, relaxation.visits, -least)], 0, inf)
     program.add_rows(len(nodes), [(nodes, gained, 1), (nodes, relaxation.visits, -most)], -inf, 0)
     if load.stretch != "warm-up":
         skipped = (network.kinds.of_slab[relaxation.optional], relaxation.skips, load.amounts[relaxation.optional])
         program.add_rows(len(load.total), [(network.kind, gained, 1), skipped], load.total, load.total)
 
+    # The most that a stretch can hold on leaving each node.
     holds = np.where(network.body, load.high, min(load.high, load.warm_up))
     fixed = network.layer < network.warm_layers - 1
     holds[fixed] = np.minimum(holds, network.layer + 1)[fixed]  # no slab weighs more than 1
@@ -41,11 +41,11 @@ def carry(relaxation: Relaxation, index: int) -> None:
     program.add_rows(len(arcs), [(arcs, carried, 1), (arcs, steps, -room), *waiver], -inf, 0)
 
     def beyond(limit: Array | float) -> list[Term]:
+        """What the stretches that end at each node hold, less `limit` for each of them."""
         limit = np.zeros(len(nodes)) + limit
         return [(nodes, ended, 1), (nodes, relaxation.ends, -limit * counted), (ending, ending_steps, -limit[ending])]
 
     program.add_rows(len(nodes), beyond(holds) + relaxation.waiver(index, nodes, -everything), -inf, 0)
     if load.low:
-        program.add_rows(
-            len(nodes), beyond(load.low) + relaxation.waiver(index, nodes, load.low * network.count), 0, inf
-        )
+        waiver = relaxation.waiver(index, nodes, load.low * network.count)
+        program.add_rows(len(nodes), beyond(load.low) + waiver, 0, inf)

@@ -1,6 +1,5 @@
 """Branch and bound on the flow model, tightened for as long as its best solution breaks a rule that it can learn."""
 
-from collections.abc import Iterator
 from math import inf
 
 import numpy as np
@@ -9,17 +8,18 @@ from hotroll.bound.carry import carry
 from hotroll.bound.cuts import find_cuts
 from hotroll.bound.kinds import Array
 from hotroll.bound.linear import Root
-from hotroll.bound.program import Clock
+from hotroll.bound.program import Clock, Report
 from hotroll.bound.relaxation import Model, Relaxation
 
 _FIRST_ARCS = 5000
+_FIRST_ARCS_PER_NODE = 3
 
 
-def integer_bounds(model: Model, root: Root, incumbent: float, grain: float, clock: Clock) -> Iterator[float]:
-    """Rising bounds. Each search has a cutoff, and leaves out the arcs that no plan below the cutoff can take."""
+def branch_and_bound(model: Model, root: Root, incumbent: float, grain: float, clock: Clock, report: Report) -> None:
+    """Each search has a cutoff, and leaves out the arcs that no plan below the cutoff can take."""
     goal = incumbent - grain / 2  # objectives are multiples of the grain, so reaching this proves the incumbent
     with_arc = root.bound + root.reduced_costs
-    allowed, cuts = _FIRST_ARCS + 3 * model.network.size, list(root.cuts)
+    allowed, cuts = _FIRST_ARCS + _FIRST_ARCS_PER_NODE * model.network.size, list(root.cuts)
     carried: list[int] = []
     while True:
         cutoff = min(goal, float(np.partition(with_arc, allowed)[allowed]) if allowed < len(with_arc) else inf)
@@ -28,12 +28,7 @@ def integer_bounds(model: Model, root: Root, incumbent: float, grain: float, clo
         relaxation.add_cuts(cuts)
         for index in carried:
             carry(relaxation, index)
-        bound, values = relaxation.program.branch(relaxation.integers(), cutoff, 0.9 * grain)
-        if bound == inf:  # there is no plan at all, and any finite bound holds
-            return
-        yield bound
-        clock.check()
-
+        values = relaxation.program.branch(relaxation.integers(), cutoff, 0.9 * grain, report)
         if values is None:
             if cutoff == goal:
                 return

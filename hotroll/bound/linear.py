@@ -1,6 +1,5 @@
 """Solve the linear relaxation, bringing in arcs and cuts as they turn out to matter."""
 
-from collections.abc import Callable
 from math import fsum
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from hotroll.bound.cuts import Cut, find_cuts
 from hotroll.bound.kinds import Array
 from hotroll.bound.network import Network
-from hotroll.bound.program import Clock
+from hotroll.bound.program import Clock, Report
 from hotroll.bound.relaxation import Model, Relaxation
 
 _STALL_ROUNDS = 6
@@ -24,13 +23,14 @@ class Root(NamedTuple):
     cuts: list[Cut]
 
 
-def linear_root(model: Model, clock: Clock, report: Callable[[float], None]) -> Root | None:
+def linear_root(model: Model, clock: Clock, report: Report) -> Root | None:
     """Reports each bound on the way. None where the program has no solution, and so the pool has no plan."""
     network = model.network
     relaxation = Relaxation(model, clock)
     relaxation.add_stand_ins(10 * network.cost.max(initial=0) + 1000)
     relaxation.add_arcs(_cheapest(network, network.cost, np.arange(len(network.cost))))
     history: list[float] = []
+    left = clock.left()
     while True:
         if (solution := relaxation.solve()) is None:
             return None
@@ -42,7 +42,9 @@ def linear_root(model: Model, clock: Clock, report: Callable[[float], None]) -> 
         report(bound)
 
         wanted = missing[reduced[missing] < -1e-7]
-        if bound < 0.98 * solution.bound and len(wanted):
+        # Missing arcs weaken the proof, so they come before new cuts when they matter much or time is nearly up.
+        closing, left = clock.left() < 3 * (left - clock.left()), clock.left()
+        if len(wanted) and (closing or bound < 0.9 * solution.bound):
             relaxation.add_arcs(_cheapest(network, reduced, wanted))
             continue
         history.append(solution.bound)

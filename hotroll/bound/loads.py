@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hotroll.bound.kinds import Array, milli, price
-from hotroll.bound.network import Network
+from hotroll.bound.network import WARM_LAYERS, Network
 from hotroll.model.problem import Slab
 from hotroll.model.rules import Rules
 
@@ -52,8 +52,8 @@ def limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[Limit]:
         Limit("same_width", "run", lengths, None, rules.same_width.max_length_m),
     ]
     if warm is not None:
-        # The network's arcs charge for too short a warm-up, so a priced minimum must not be charged here again.
-        fewest = None if "warm_up_slabs" in rules.soft else warm.min_slabs
+        # The network's layers see to a small minimum, and charge for a priced one, which must not be paid twice.
+        fewest = warm.min_slabs if (warm.min_slabs or 0) > WARM_LAYERS and "warm_up_slabs" not in rules.soft else None
         found.append(Limit("warm_up_slabs", "warm-up", ones, fewest, warm.max_slabs))
         found.append(Limit("warm_up_length", "warm-up", lengths, None, warm.max_length_m))
     for limit in found:

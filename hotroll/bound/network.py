@@ -12,7 +12,7 @@ from hotroll.bound.steps import step_costs
 MAX_COST = 1e8
 """Dearer things are charged this much, which only lowers the bound and keeps the programs well scaled."""
 
-_WARM_LAYERS = 4
+WARM_LAYERS = 4
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,6 @@ class Network:
         return self.kinds.count[self.kind]
 
     @cached_property
-    def arrival(self) -> Array:
-        return self.head + 2 * self.size * (self.body[self.head] & ~self.body[self.tail])
-
-    @cached_property
     def _first_arc(self) -> Array:
         return np.searchsorted(self.tail, np.arange(self.size + 1))
 
@@ -69,7 +65,7 @@ class Network:
 def build_network(kinds: Kinds) -> Network:
     rules, n = kinds.rules, len(kinds)
     fewest = (rules.warm_up.min_slabs or 0) if rules.warm_up else 0
-    layers = min(max(fewest, 1), _WARM_LAYERS) if rules.warm_up else 0
+    layers = min(max(fewest, 1), WARM_LAYERS) if rules.warm_up else 0
     tolerance = milli(rules.same_width.tolerance_mm)
 
     every = np.arange(n)

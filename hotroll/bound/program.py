@@ -1,6 +1,6 @@
 """A linear or integer program on HiGHS, and the clock that stops it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import fsum, inf
 from time import monotonic
 from typing import Any
@@ -12,6 +12,9 @@ from hotroll.bound.kinds import Array
 
 Term = tuple[Array | int, Array | int, Array | float]
 """Rows, columns and coefficients, which broadcast against each other."""
+
+Report = Callable[[float], None]
+"""Takes each bound as it is proven."""
 
 _Status = highspy.HighsModelStatus
 _HEURISTICS = ("rens", "rins", "root_reduced_cost", "feasibility_jump")
@@ -96,24 +99,24 @@ class Program:
         reduced[unused] = 0
         return fsum(duals * sides) + fsum(np.minimum(reduced, 0) * program.col_upper_), duals
 
-    def branch(self, integers: Array, cutoff: float, gap: float) -> tuple[float, Array | None]:
-        """Branch and bound: the bound, at most `cutoff`, and a best solution below that if the search found one."""
+    def branch(self, integers: Array, cutoff: float, gap: float, report: Report) -> Array | None:
+        """Branch and bound: a best solution, if one is below `cutoff`. Reports bounds, up to `cutoff`, as it goes."""
         self._clock.check()
         highs = self._highs
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8))
         self._set(time_limit=self._clock.left(), objective_bound=cutoff, mip_rel_gap=0.0, mip_abs_gap=gap)
         # The search has plans already; HiGHS's time is for the bound.
         self._set(mip_heuristic_effort=0.0, **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
+        highs.cbMipInterrupt.subscribe(lambda event: report(min(event.data_out.mip_dual_bound, cutoff)))
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (_Status.kInfeasible, _Status.kObjectiveBound):
-            return cutoff, None
-        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
-            raise Stopped
+            report(cutoff)
+            return None
         if status != _Status.kOptimal:
-            self._clock.stop()
-        found = status == _Status.kOptimal and info.objective_function_value < cutoff
-        return min(info.mip_dual_bound, cutoff), np.array(highs.getSolution().col_value) if found else None
+            raise Stopped
+        report(min(info.mip_dual_bound, cutoff))
+        return np.array(highs.getSolution().col_value) if info.objective_function_value < cutoff else None
 
     def _set(self, **options: bool | float | str) -> None:
         for name, value in options.items():

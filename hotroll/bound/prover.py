@@ -2,11 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor, wait
 from decimal import Decimal
+from functools import partial
+from math import isfinite
 from time import monotonic
 
 from hotroll.bound.counting import counting_bound, unit_range
 from hotroll.bound.grain import grain_of, round_up
-from hotroll.bound.integer import integer_bounds
+from hotroll.bound.integer import branch_and_bound
 from hotroll.bound.kinds import group
 from hotroll.bound.linear import linear_root
 from hotroll.bound.loads import build_loads
@@ -21,7 +23,7 @@ from hotroll.model.problem import Pool
 MAX_KINDS = 1000
 """The flow model's arcs grow with the square of this."""
 
-_GRACE_SECONDS = 1.0  # for HiGHS to stop and hand over its bound
+_GRACE_SECONDS = 0.5  # a solver that takes longer to stop is left to do so on its own
 
 
 def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) -> Bound:
@@ -64,7 +66,7 @@ class _Proof:
     def _prove(self, incumbent: Plan | None) -> None:
         pool, clock = self._pool, self._clock
         grain, units, kinds = grain_of(pool), unit_range(pool), group(pool)
-        self._offer(round_up(counting_bound(kinds, units, clock), grain), "counting")
+        self._offer("counting", grain, counting_bound(kinds, units, clock))
         clock.check()
         score = None if incumbent is None else check(pool, incumbent)
         ceiling = score.objective if score is not None and score.feasible else Decimal("inf")
@@ -79,11 +81,12 @@ class _Proof:
         network = build_network(kinds)
         model = Model(network, build_loads(network), units)
 
-        root = linear_root(model, clock, lambda bound: self._offer(round_up(bound, grain), "flow model"))
+        root = linear_root(model, clock, partial(self._offer, "flow model", grain))
         if root is not None and self.best[0] < ceiling:
-            for bound in integer_bounds(model, root, float(ceiling), float(grain), clock):
-                self._offer(round_up(bound, grain), "flow model with branching")
+            report = partial(self._offer, "flow model with branching", grain)
+            branch_and_bound(model, root, float(ceiling), float(grain), clock, report)
 
-    def _offer(self, value: Decimal, method: str) -> None:
-        if value > self.best[0]:
+    def _offer(self, method: str, grain: Decimal, bound: float) -> None:
+        # An infinite bound says that there is no plan; the finite one so far then holds too.
+        if isfinite(bound) and (value := round_up(bound, grain)) > self.best[0]:
             self.best = value, method

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hotroll.bound.counting import change_cost
-from hotroll.bound.cuts import Cut, Flow
+from hotroll.bound.cuts import Cut
 from hotroll.bound.kinds import Array
 from hotroll.bound.loads import Load
 from hotroll.bound.network import MAX_COST, Network
 from hotroll.bound.program import Clock, Program, Term
+from hotroll.bound.sets import Flow
 
 
 class Model(NamedTuple):
@@ -27,7 +28,11 @@ class Solution(NamedTuple):
 
 
 class Relaxation:
-    """It starts with no arcs. Node v has visit column v, and rows v and `size + v` for its steps in and out."""
+    """It starts with no arcs.
+
+    Node v has visit column v, and three rows: v for the steps into it, `size + v` for those out of it, and
+    `2 * size + v` for its shoulders, the steps from a warm-up that open a body there.
+    """
 
     def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self.network = model, model.network
@@ -81,7 +86,8 @@ class Relaxation:
         under = [least, (0, self.units, -load.high), *self.waiver(index, 0, -everything)]
         over = [most, (0, self.units, -load.low), *self.waiver(index, 0, load.low * self.model.units[1])]
         self.program.add_rows(1, under, -inf, -given)
-        self.program.add_rows(1, over, -given, inf)
+        if load.low:
+            self.program.add_rows(1, over, -given, inf)
 
     def add_stand_ins(self, cost: float) -> None:
         """Dear steps from and to nowhere, which keep the program solvable while arcs are missing."""
@@ -90,7 +96,7 @@ class Relaxation:
 
     def add_arcs(self, arcs: Array) -> None:
         network, new = self.network, np.arange(len(arcs))
-        terms: list[Term] = [(network.arrival[arcs], new, -1), (network.size + network.tail[arcs], new, -1)]
+        terms: list[Term] = [(self._arrival_rows(arcs), new, -1), (network.size + network.tail[arcs], new, -1)]
         terms += [(row, inside, -1) for row, inside in zip(self._cut_rows, self._within(self.cuts, arcs), strict=True)]
         steps = self.program.add_columns(network.capacity(arcs), network.cost[arcs], terms)
         self.arcs, self.steps = np.append(self.arcs, arcs), np.append(self.steps, steps)
@@ -110,6 +116,7 @@ class Relaxation:
         self._cut_rows = np.append(self._cut_rows, rows)
 
     def _most_asked(self, cut: Cut) -> float:
+        """The most by which any plan can fall short of a cut."""
         if cut.passing:
             return self.model.units[1]
         _, once = np.unique(self.network.kind[cut.nodes], return_index=True)
@@ -139,12 +146,17 @@ class Relaxation:
     def reduced_costs(self, solution: Solution) -> Array:
         """Of all the network's arcs. A plan that takes an arc costs at least this much above the bound."""
         network, duals = self.network, solution.duals
-        reduced = network.cost + duals[network.arrival] + duals[network.size :][network.tail]
+        reduced = network.cost + duals[self._arrival_rows(slice(None))] + duals[network.size :][network.tail]
         for cut, dual in zip(self.cuts, duals[self._cut_rows], strict=True):
             if dual:
                 arcs = network.arcs_from(cut.nodes)
                 reduced[arcs[next(self._within([cut], arcs))]] += dual
         return reduced
+
+    def _arrival_rows(self, arcs: Array | slice) -> Array:
+        network = self.network
+        shoulder = network.body[network.head[arcs]] & ~network.body[network.tail[arcs]]
+        return network.head[arcs] + 2 * network.size * shoulder
 
     def _within(self, cuts: Sequence[Cut], arcs: Array) -> Iterator[Array]:
         """For each cut, the places in `arcs` of the steps that stay in its set."""
