@@ -61,7 +61,7 @@ def sweep(
     arguments.callback("on_progress", on_progress)
     entries, jobs = expand(read_campaign(campaign))
     ledger = Ledger.begin(folder, entries)
-    with suppress(KeyboardInterrupt), Interrupt().listening():
+    with suppress(KeyboardInterrupt):
         _run(ledger, {key: job for key, job in jobs.items() if not ledger.is_done(key)}, address, on_progress)
     return gathered(ledger)
 
@@ -85,8 +85,8 @@ def _run(
     notify(SweepProgress(done, failed, total))
     if not jobs:
         return
-    due = _refresh(ledger)
-    with closing(answers(jobs, address)) as stream:
+    due, interrupt = _refresh(ledger), Interrupt()
+    with interrupt.listening(), closing(answers(jobs, address, interrupt)) as stream:
         for key, answer in stream:
             ledger.store(key, answer)
             done += rows[key]

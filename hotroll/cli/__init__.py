@@ -19,6 +19,8 @@ INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     # Until here the process has only been starting, on one thread, so its CPU time is its age.
     began = time.monotonic() - (time.process_time() if argv is None else 0.0)
+    if argv is None:
+        sys.unraisablehook = _unless_interrupt
     try:
         with clock.counting_from(began), Interrupt().listening():
             status = _run(argv)
@@ -55,6 +57,12 @@ def _run(argv: Sequence[str] | None) -> int:
     except Exception:
         screen.tell(f"{traceback.format_exc()}hotroll: this is a fault in hotroll, not in your input; please report it")
     return BAD_INPUT
+
+
+def _unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C can land in a finaliser or a fork hook, where Python would print it as a traceback."""
+    if unraisable.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(unraisable)
 
 
 def _with_flags(message: str, flags: Collection[str]) -> str:

@@ -147,7 +147,7 @@ def _bound_lines(summary: dict[str, Any]) -> list[str]:
     if bound["optimal"]:
         return [f"{line}, so this plan is optimal."]
     gap = "" if bound["gap_percent"] is None else f"; the gap is {bound['gap_percent']:.1f}%"
-    return [f"{line}{gap}{'' if bound['finished'] else ' (its time ran out)'}."]
+    return [f"{line}{gap}{'' if bound['finished'] else ' (its search was cut short)'}."]
 
 
 def _verdict(summary: dict[str, Any], is_routing: bool) -> str:

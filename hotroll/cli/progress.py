@@ -17,8 +17,9 @@ from hotroll.model.wording import figure
 _PHASES = {
     "starting": "Starting the islands",
     "compiling": "Compiling the search kernels; this happens once, and takes up to a minute",
-    "saving": "Saving",
+    "saving": "Finishing",
 }
+_SHORTEST_SAMPLE = 5.0  # seconds of finishing runs from which the time left is estimated
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 2.0, 60.0  # between plain lines, which thin out as a run goes on
 
 
@@ -62,7 +63,7 @@ class Meter:
                 screen.tell(f"{found:,} of {total:,} runs are already done")
         elif self._first_finish is None:
             self._first_finish = now, done
-        elif done < total:
+        elif done < total and now - self._first_finish[0] > _SHORTEST_SAMPLE:
             then, done_then = self._first_finish
             text += f", about {_duration((now - then) * (total - done) / (done - done_then))} left"
         self._show("finished" if done == total else "sweeping", text, done / total)

@@ -1,6 +1,8 @@
 import json
+import os
 import re
 import shutil
+import signal
 import statistics
 from pathlib import Path
 
@@ -74,7 +76,7 @@ def test_a_run_is_the_same_as_solve_and_the_summary_is_of_those_runs(tmp_path):
 def test_after_an_interruption_only_the_missing_and_damaged_runs_are_made(campaign, tmp_path):
     def interrupt(progress):
         if progress.done == 3:
-            raise KeyboardInterrupt
+            os.kill(os.getpid(), signal.SIGTERM)
 
     out = tmp_path / "out"
     first = hotroll.sweep(campaign | {"seeds": 4}, out=out, on_progress=interrupt)

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from hotroll._version import __version__
+from hotroll.coordinator.interrupt import Interrupt
 from hotroll.coordinator.ray_session import ray_session
 from hotroll.coordinator.sweep.job import Job, carry_out
 from hotroll.model.errors import HotrollError
@@ -21,17 +22,20 @@ _POLL_SECONDS = 0.5
 _RECOUNT_SECONDS = 10.0  # an autoscaling cluster grows when it sees tasks waiting
 
 
-def answers(jobs: Mapping[str, Job], address: str | None) -> Generator[tuple[str, Answer], None, None]:
-    """Each job's key with its files or its error, as they finish. Closing this cancels the rest."""
+def answers(
+    jobs: Mapping[str, Job], address: str | None, interrupt: Interrupt
+) -> Generator[tuple[str, Answer], None, None]:
+    """Each job's key with its files or its error, as they finish. An interrupt, or closing this, cancels the rest."""
     import ray
 
     _announce_compiling(jobs)
     with ray_session(address):
+        interrupt.defer()  # so that no result is cut short while it is stored
         task = ray.remote(num_cpus=1, max_retries=2)(_task)
         waiting, flying = iter(jobs.items()), dict[Any, str]()
         base, shared, window = None, None, _Window()
         try:
-            while True:
+            while not interrupt:
                 for key, job in islice(waiting, max(0, window.size() - len(flying))):
                     if job.base is not base:  # jobs come input by input, so each problem is stored once
                         base, shared = job.base, ray.put(job.base)
