@@ -101,9 +101,8 @@ class Crew:
         self._welcome()
         self._assign()
 
-    @property
-    def has_reports(self) -> bool:
-        return bool(self._reports)
+    def can_go_on(self) -> bool:
+        return bool(self._reports or self.idle())
 
     def take_reports(self) -> list[bytes]:
         reports, self._reports = self._reports, {}

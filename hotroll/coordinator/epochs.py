@@ -18,7 +18,7 @@ from hotroll.coordinator.progress import Progress
 from hotroll.coordinator.saver import Saver
 
 POLL_SECONDS = 0.2
-PATIENCE_SECONDS = 0.25  # with a slow island, once its epoch's time is up and another has reported
+PATIENCE_SECONDS = 0.25  # with a slow island, once its epoch's time is up and another is free
 GRACE_SECONDS = 1.5  # with everyone, once the run is interrupted or its time is up
 
 
@@ -96,17 +96,19 @@ class Epochs:
 
     def _collect(self, turn: Turn) -> list[bytes]:
         crew, deadline = self.crew, math.inf
-        while crew.awaited or not (crew.has_reports or crew.idle()):
-            if crew.has_reports and deadline == math.inf:
+        while crew.awaited or not crew.can_go_on():
+            if deadline == math.inf and crew.can_go_on():
                 deadline = self._deadline(turn)
             if self._seconds() >= deadline or self._overdue() > GRACE_SECONDS:
                 break
-            crew.wait(min(POLL_SECONDS, deadline - self._seconds()), for_all=crew.has_reports)
+            crew.wait(
+                min(POLL_SECONDS, deadline - self._seconds()), for_all=deadline < math.inf or self.time_limit is None
+            )
             self._tell()
         return crew.take_reports()
 
     def _deadline(self, turn: Turn) -> float:
-        """When to go on without the islands that have not reported, now that one has."""
+        """When to go on without the islands that have not reported, now that another is free."""
         now, budget = self._seconds(), turn.budget
         if budget is None or budget.seconds is None:
             return math.inf

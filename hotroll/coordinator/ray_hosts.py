@@ -23,7 +23,7 @@ from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.outcome import COORDINATOR
 
 PLACING_SECONDS = 45.0
-AUTOSCALING_SECONDS = 900.0
+SLOW_START_SECONDS = 900.0  # for a node that the autoscaler must start, or a machine starting many actors
 
 
 class RayBackend:
@@ -47,7 +47,7 @@ class RayBackend:
                 "ask for fewer islands, or add nodes"
             )
         if most > total:
-            self._patience = AUTOSCALING_SECONDS
+            self._patience = SLOW_START_SECONDS
         return wanted or max(1, _free_cpus(total))
 
     def share(self, problem: Any) -> Any:
@@ -63,7 +63,8 @@ class RayBackend:
             here = ray.get_runtime_context().get_node_id()
             options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=True)
         actor = _actor_class().options(**options).remote(sys.path if self._private else None)
-        return _RayHost(actor, name_of(island), self._patience, build, *args)
+        patience = self._patience if options["num_cpus"] else SLOW_START_SECONDS
+        return _RayHost(actor, name_of(island), patience, build, *args)
 
 
 class _RayHost:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import logging
 import os
 import secrets
 import signal
 import site
-import socket
 import sys
 import tempfile
 import threading
@@ -16,13 +16,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
+from hotroll.coordinator import janitor
+from hotroll.coordinator.address import knock
 from hotroll.coordinator.cores import usable_cores
 from hotroll.islands.cache import cache_root
 from hotroll.model.errors import HotrollError, InputError
 
-_CONNECT_SECONDS = 5
 _LONGEST_TEMP_FOLDER = 24  # Ray's sockets lie below it, and their paths may have about 104 bytes
 
 
@@ -43,10 +43,10 @@ def ray_session(address: str | None = None) -> Iterator[Session]:
 
     Only what is started here is stopped here. The address "local" asks for a private Ray in spite of RAY_ADDRESS.
     """
-    import ray
-
     with contextlib.ExitStack() as stack:
         with _changing:
+            with _environment({}):  # importing Ray changes it
+                import ray
             session = stack.enter_context(_joined(address) if ray.is_initialized() else _opened(address))
         yield session
 
@@ -77,6 +77,7 @@ def _opened(address: str | None) -> Iterator[Session]:
     global _ours
     address = address or os.environ.get("RAY_ADDRESS") or "local"
     with contextlib.ExitStack() as stack:
+        stack.enter_context(_patched("worker", "_worker_logs_enabled", False))  # Ray prints lost workers to stdout
         stack.enter_context(_private_ray() if address == "local" else _cluster(address))
         session = _ours = Session(True) if address == "local" else Session(False, address)
         try:
@@ -94,11 +95,13 @@ def _private_ray() -> Iterator[None]:
 
     parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER or os.name != "posix" else "/tmp"
     with contextlib.ExitStack() as stack:
-        home = Path(stack.enter_context(tempfile.TemporaryDirectory("", "hotroll", parent, ignore_cleanup_errors=True)))
-        stack.enter_context(_constant("ENABLE_RAY_CLUSTER", False))  # binds to loopback
-        stack.enter_context(_constant("RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        home = Path(tempfile.mkdtemp(prefix="hotroll", dir=parent))
+        stack.enter_context(janitor.cleared_afterwards(str(home)))
+        stack.enter_context(_patched("ray_constants", "ENABLE_RAY_CLUSTER", False))  # binds to loopback
+        stack.enter_context(_patched("ray_constants", "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        if os.name == "posix":
+            stack.enter_context(_patched("services", "ConsolePopen", janitor.Sheltered))
         stack.callback(_forget_token)
-        stack.callback(_kill_processes_in, home)
         stack.callback(ray.shutdown)
         try:
             with _environment(_private_environment(home)):  # Ray's processes inherit it; ours gets its own back
@@ -125,6 +128,8 @@ def _private_environment(home: Path) -> dict[str, str | None]:
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
+        "SPT_NOENV": "1",  # else a process's new title overwrites the mark
+        janitor.MARK: str(home),
     }
 
 
@@ -133,10 +138,10 @@ def _cluster(address: str) -> Iterator[None]:
     import ray
 
     if address != "auto":
-        _knock(address)
+        knock(address)
     try:
         try:
-            with _constant("NUM_REDIS_GET_RETRIES", 1):  # Ray would try a wrong address for minutes
+            with _patched("ray_constants", "NUM_REDIS_GET_RETRIES", 1):  # Ray would try a wrong address for minutes
                 _init(address)
         except ray.exceptions.AuthenticationError as error:
             raise InputError(
@@ -153,27 +158,6 @@ def _cluster(address: str) -> Iterator[None]:
     finally:
         ray.shutdown()
         _forget_token()
-
-
-def _knock(address: str) -> None:
-    """Fail at once where nothing listens."""
-    try:
-        parts = urlsplit(address if "://" in address else f"//{address}")
-        host, port = parts.hostname, parts.port or (10001 if parts.scheme == "ray" else None)
-    except ValueError:
-        host = port = None
-    if not host or not port or parts.scheme not in ("", "ray"):
-        raise InputError(
-            f"{address!r} is not the address of a Ray cluster: give HOST:PORT as `ray start --head` printed it, or "
-            "`auto`. An http address (also in RAY_ADDRESS) is for `ray job submit -- hotroll ...`."
-        )
-    try:
-        socket.create_connection((host, port), _CONNECT_SECONDS).close()
-    except (OSError, UnicodeError) as error:
-        raise InputError(
-            f"No Ray cluster answers at {address} ({error}). Check the address (--address, or RAY_ADDRESS) and that "
-            "the cluster is up; the address `local` runs on this machine alone."
-        ) from error
 
 
 def _init(address: str, **options: Any) -> None:
@@ -198,23 +182,6 @@ def gist(error: BaseException) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:") + "."
 
 
-def _kill_processes_in(home: Path) -> None:
-    """`ray.shutdown` does not wait for workers and agents, and knows nothing of a start that was cut short."""
-    import psutil  # Ray brings it
-
-    def is_ours(process: psutil.Process) -> bool:
-        try:
-            return process.environ().get("RAY_AUTH_TOKEN_PATH") == str(home / "token") and process.pid != os.getpid()
-        except psutil.Error:
-            return False
-
-    processes = [process for process in psutil.process_iter() if is_ours(process)]
-    for process in processes:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(processes, timeout=1)
-
-
 def _forget_token() -> None:
     """Ray keeps the first token that it reads for the life of the process."""
     from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
@@ -223,16 +190,15 @@ def _forget_token() -> None:
 
 
 @contextlib.contextmanager
-def _constant(name: str, value: object) -> Iterator[None]:
-    """Ray reads these from the environment when it is imported, which the caller may have done already."""
-    from ray._private import ray_constants
-
-    before = getattr(ray_constants, name)
-    setattr(ray_constants, name, value)
+def _patched(module: str, name: str, value: object) -> Iterator[None]:
+    """For what Ray has no setting for, or reads only on import, which the caller may have done already."""
+    owner = importlib.import_module(f"ray._private.{module}")
+    before = getattr(owner, name, None)
+    setattr(owner, name, value)
     try:
         yield
     finally:
-        setattr(ray_constants, name, before)
+        setattr(owner, name, before)
 
 
 @contextlib.contextmanager

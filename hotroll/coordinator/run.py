@@ -18,6 +18,7 @@ from hotroll.coordinator.interrupt import Interrupt
 from hotroll.coordinator.keeper import Keeper, StaleStateError
 from hotroll.coordinator.pace import Pace
 from hotroll.coordinator.progress import Progress
+from hotroll.coordinator.ray_session import ray_session
 from hotroll.coordinator.resume import identified, stored_checkpoint
 from hotroll.coordinator.saver import Saver
 from hotroll.coordinator.searcher import Searcher
@@ -76,10 +77,9 @@ def search(
 @contextlib.contextmanager
 def _backend(name: str, address: str | None) -> Iterator[Backend]:
     if name == "ray":
-        from hotroll.coordinator.ray_hosts import RayBackend
-        from hotroll.coordinator.ray_session import ray_session
-
         with ray_session(address) as session:
+            from hotroll.coordinator.ray_hosts import RayBackend
+
             yield RayBackend(session)
     elif name not in ("threads", "inline"):
         raise InputError(f"backend is {name!r}: choose 'ray' or 'threads'")
