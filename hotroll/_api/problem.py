@@ -54,6 +54,8 @@ class Problem:
             source = arguments.location("source", source)
         elif not arguments.is_table(source):
             arguments.refuse("source", "a path, an Arrow table or a data frame (or use Problem.from_matrix)", source)
+        if isinstance(source, str) and source.lower().endswith(".sol"):
+            raise InputError(f"{source}: is a solution, not a problem; give its .vrp, .atsp or .tsp file first")
         units = _unit_count(units)
         if is_routing_file(source):
             _refuse_given(source, "slab tables", rules=rules, sheet=sheet, decimal=decimal, encoding=encoding)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import copy
+import os
 from typing import TYPE_CHECKING, Any
 
 from hotroll._api import arguments
 from hotroll._api.arguments import Location
+from hotroll.model.errors import InputError
 from hotroll.model.plan import Breach
 from hotroll.model.problem import Pool
 
@@ -103,4 +105,8 @@ def load(folder: Location) -> Result:
 def folder_at(name: str, value: object) -> Folder:
     from hotroll.io.store import Folder
 
-    return Folder(arguments.location(name, value))
+    place = arguments.location(name, value)
+    full = place if "://" in place else os.path.realpath(place)
+    if full.encode(errors="replace").decode() != full:
+        raise InputError(f"{full}: pyarrow cannot use a path that is not valid UTF-8; choose or rename the folder")
+    return Folder(place)

@@ -38,8 +38,8 @@ class _Command(_Parser):
         if self._intermixing:
             return super().parse_known_args(args, namespace)
         flags = list(self._option_string_actions)
-        for word in args[: args.index("--")] if args and "--" in args else args or ():
-            if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
+        for word in args or ():
+            if word.startswith("--") and word != "--" and (flag := word.partition("=")[0]) not in flags:
                 near = difflib.get_close_matches(flag, flags, n=1)
                 self.error(f"unknown option {flag}" + (f"; did you mean {near[0]}?" if near else ""))
         self.set_defaults(flags=flags)
@@ -159,7 +159,7 @@ def _generate(command: argparse.ArgumentParser) -> None:
     add("--units", type=int, metavar="K", help="default: suits the number of slabs")
     add("--distinct-temps", action="store_true", help="give each slab temperatures of its own")
     add("--windows", action="store_true", help="add earliest_unit, latest_unit and latest_start_m")
-    add("--optional", type=float, metavar="SHARE", help="of the slabs that may stay in the yard, up to 0.9")
+    add("--optional", type=float, metavar="SHARE", help="of the slabs that may stay in the yard, from 0 to 1")
     add("--plant-rules", action="store_true", help="add rules on steel grade and tonnes")
 
 

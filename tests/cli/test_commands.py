@@ -140,6 +140,8 @@ def test_generate_and_init_write_files_that_check_reads(cli):
         (f"{SOLVE} --start none.csv", "none.csv: no such file"),
         (f"{SOLVE} --units 4", "units.count"),
         (f"{SOLVE} --out slabs.csv", "is a file"),
+        (f"{SOLVE} --out run\udcff", "not valid UTF-8"),
+        ("check a.sol a.vrp", "is a solution, not a problem"),
         ("check none.csv", "none.csv: no such file"),
         ("check slabs.csv a.sol", "is a routing solution"),
         ("check slabs.csv --rules slabs.csv", "not a valid TOML"),
