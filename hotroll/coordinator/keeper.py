@@ -18,6 +18,7 @@ from hotroll.islands.messages import Budget
 from hotroll.model.outcome import HistoryRow
 
 if TYPE_CHECKING:
+    from hotroll.coordinator.coordinator import Standing
     from hotroll.islands.encode import Encoded
 
 CHECKPOINT_SECONDS = (1.0, 5.0)  # the least and the most between two; within these, they take 1% of the time
@@ -54,6 +55,8 @@ class Keeper:
         # Not 0 where the search began again from a checkpoint's plan.
         self._epochs_before = at.epoch - self._coordinator.epoch
         self._generations_before = at.generation - self._coordinator.generations
+        self._best = self._coordinator.standings()[0][1:3], self._coordinator.improved_at
+        self._improved_at = at.improved_at
         self._setup, self._pace = setup, pace
         self._ledger = Ledger(saved.history, saved.migrations, saved.counts) if saved else Ledger()
         self._epoch_is_open = False
@@ -69,7 +72,8 @@ class Keeper:
         coordinator = self._coordinator
         migrations = coordinator.absorb([pickle.loads(report) for report in reports]) if self._epoch_is_open else []
         self._epoch_is_open, self._seconds = False, seconds
-        at, standings = self._position(), coordinator.standings()
+        standings = coordinator.standings()
+        at = self._position(standings[0])
         self._ledger.record(
             [HistoryRow(at.epoch, at.generation, seconds, *standing) for standing in standings],
             [row._replace(epoch=row.epoch + self._epochs_before) for row in migrations],
@@ -95,12 +99,13 @@ class Keeper:
         checkpoint, self._unwritten = self._unwritten, None
         return self._written(checkpoint) if checkpoint else None
 
-    def _position(self) -> Position:
-        coordinator, before = self._coordinator, self._generations_before
-        epoch = int(coordinator.epoch + self._epochs_before)
-        return Position(
-            epoch, int(coordinator.generations + before), self._seconds, int(coordinator.improved_at + before)
-        )
+    def _position(self, elite: Standing) -> Position:
+        coordinator = self._coordinator
+        generation = int(coordinator.generations + self._generations_before)
+        # Dated from the end of its epoch, whoever found it. `improved_at` also sees a plan with smaller breaches.
+        if (best := (elite[1:3], coordinator.improved_at)) != self._best:
+            self._best, self._improved_at = best, generation
+        return Position(int(coordinator.epoch + self._epochs_before), generation, self._seconds, self._improved_at)
 
     def _checkpoint(self, at: Position) -> Checkpoint:
         began, ledger = time.monotonic(), self._ledger
