@@ -52,7 +52,6 @@ class Program:
                 event.interrupt()
 
         self._highs.cbSimplexInterrupt.subscribe(interrupt)
-        self._highs.cbMipInterrupt.subscribe(interrupt)
 
     def add_columns(self, upper: Array, cost: Array | float = 0.0, terms: Iterable[Term] = ()) -> Array:
         """Columns from 0 to `upper`, which `terms` count from 0; returns their indices."""
@@ -105,10 +104,19 @@ class Program:
         highs = self._highs
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8))
         self._set(time_limit=self._clock.left(), objective_bound=cutoff, mip_rel_gap=0.0, mip_abs_gap=gap)
-        # The search has plans already; HiGHS's time is for the bound.
+        # Heuristics and strong branching take time that raises the bound more when spent on nodes.
+        self._set(mip_pscost_minreliable=0)
         self._set(mip_heuristic_effort=0.0, **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
-        highs.cbMipInterrupt.subscribe(lambda event: report(min(event.data_out.mip_dual_bound, cutoff)))
+
+        def progress(event: Any) -> None:
+            if self._clock.left():  # only a search that has not been cut short is trusted
+                report(min(event.data_out.mip_dual_bound, cutoff))
+            else:
+                event.interrupt()
+
+        highs.cbMipInterrupt.subscribe(progress)
         highs.run()
+        self._clock.check()
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (_Status.kInfeasible, _Status.kObjectiveBound):
             report(cutoff)
