@@ -7,7 +7,7 @@ import logging
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from hotroll.coordinator.hosts import Host, LostError, NoRoomError, name_of
 from hotroll.model.errors import HotrollError
@@ -61,16 +61,22 @@ class Post:
         self.host = self.start()
 
 
+class _Job(NamedTuple):
+    post: Post
+    island: int
+    order: bytes
+
+
 class Crew:
-    """Searcher i runs island i. Where `every_order` must be run, others stand in for one that is being replaced."""
+    """Searcher i runs island i. Where `every_order` must be run, others stand in for one that is lost or slow."""
 
     def __init__(self, posts: list[Post], every_order: bool) -> None:
-        self.posts, self._every_order = posts, every_order
+        self.posts, self.every_order = posts, every_order
+        self.awaited: dict[int, bytes] = {}  # this epoch's orders that have no report yet
+        self._unsent: set[int] = set()  # those of them that want a searcher
         self._starting = set(posts)
-        self._running: dict[Future[Any], tuple[Post, int, bytes]] = {}
-        self._waiting: dict[int, bytes] = {}
+        self._running: dict[Future[Any], _Job] = {}
         self._reports: dict[int, bytes] = {}
-        self.awaited: set[int] = set()  # the islands of this epoch that are yet to report
 
     def is_ready(self) -> bool:
         self._starting = {post for post in self._starting if not post.is_ready()}
@@ -80,29 +86,33 @@ class Crew:
         return [post.host.ready for post in self._starting]
 
     def idle(self) -> list[int]:
-        """The islands that can take an order now."""
-        busy = {island for _, island, _ in self._running.values()} | self._waiting.keys()
-        free = self.posts if self._every_order else self._free()
-        return [post.island for post in free if post.island not in busy]
+        """The islands that can take the next epoch's orders."""
+        return [post.island for post in (self.posts if self.every_order else self._free())]
+
+    def can_go_on(self) -> bool:
+        """Whether anyone is kept waiting by the islands that have not reported."""
+        return bool(self._reports or self._free())
 
     def send(self, orders: Mapping[int, bytes]) -> None:
-        self.awaited = set(orders)
-        self._waiting |= orders
+        self.awaited = dict(orders)
+        self.send_again()
+
+    def send_again(self) -> None:
+        """An epoch is a pure function, so it does not matter who answers first."""
+        self._unsent = set(self.awaited)
         self._assign()
 
     def wait(self, seconds: float, for_all: bool) -> None:
-        """Until one searcher has answered, or all have."""
-        all_of_them = for_all and not self._waiting
-        futures = [f for f, (_, island, _) in self._running.items() if not all_of_them or island in self.awaited]
-        until = concurrent.futures.FIRST_EXCEPTION if all_of_them else concurrent.futures.FIRST_COMPLETED
-        concurrent.futures.wait(futures or self.starting(), seconds, until)
+        """Until one searcher has answered, or all that are awaited."""
+        futures = [future for future, job in self._running.items() if self._is_awaited(job)]
+        if for_all and not self._unsent and 0 < len(futures) == len(self.awaited):
+            concurrent.futures.wait(futures, seconds, concurrent.futures.FIRST_EXCEPTION)
+        else:
+            concurrent.futures.wait([*self._running, *self.starting()], seconds, concurrent.futures.FIRST_COMPLETED)
         for future in [future for future in self._running if future.done()]:
             self._receive(future)
         self._welcome()
         self._assign()
-
-    def can_go_on(self) -> bool:
-        return bool(self._reports or self.idle())
 
     def take_reports(self) -> list[bytes]:
         reports, self._reports = self._reports, {}
@@ -110,21 +120,29 @@ class Crew:
 
     def forget(self) -> None:
         """Drop all work for a coordinator that is no more."""
-        self._running, self._waiting, self._reports, self.awaited = {}, {}, {}, set()
+        self.awaited, self._unsent, self._running, self._reports = {}, set(), {}, {}
+
+    def _is_awaited(self, job: _Job) -> bool:
+        return self.awaited.get(job.island) is job.order
 
     def _receive(self, future: Future[Any]) -> None:
-        post, island, order = self._running.pop(future)
+        job = self._running.pop(future)
+        awaited = self._is_awaited(job)
         try:
-            self._reports[island] = future.result()
+            report = future.result()
         except LostError as error:
-            post.replace(error)
-            self._starting.add(post)
-            if self._every_order:
-                self._waiting[island] = order
+            job.post.replace(error)
+            self._starting.add(job.post)
+            if awaited and self.every_order:
+                self._unsent.add(job.island)
                 return
         else:
-            post.losses = 0
-        self.awaited.discard(island)
+            job.post.losses = 0
+            if awaited or not self.every_order:  # else it is a second answer, and the first has been used
+                self._reports[job.island] = report
+        if awaited:
+            del self.awaited[job.island]
+            self._unsent.discard(job.island)
 
     def _welcome(self) -> None:
         """Take on the replacements that are ready. One that finds no place matters only if no one else is left."""
@@ -137,13 +155,12 @@ class Crew:
                     raise
 
     def _free(self) -> list[Post]:
-        taken = self._starting | {post for post, _, _ in self._running.values()}
+        taken = self._starting | {job.post for job in self._running.values()}
         return [post for post in self.posts if post not in taken]
 
     def _assign(self) -> None:
-        if not self._waiting:
-            return
-        free = {post.island: post for post in self._free()}
-        for island in sorted(self._waiting, key=lambda island: island not in free)[: len(free)]:
-            post, order = free.pop(island) if island in free else free.popitem()[1], self._waiting.pop(island)
-            self._running[post.host.call("epoch", order)] = post, island, order
+        free = {post.island: post for post in self._free()} if self._unsent else {}
+        for island in sorted(self._unsent, key=lambda island: island not in free)[: len(free)]:
+            self._unsent.remove(island)
+            job = _Job(free.pop(island) if island in free else free.popitem()[1], island, self.awaited[island])
+            self._running[job.post.host.call("epoch", job.order)] = job

@@ -19,7 +19,8 @@ from hotroll.coordinator.saver import Saver
 
 POLL_SECONDS = 0.2
 PATIENCE_SECONDS = 0.25  # with a slow island, once its epoch's time is up and another is free
-GRACE_SECONDS = 1.5  # with everyone, once the run is interrupted or its time is up
+GRACE_SECONDS = 1.5  # with all islands, once the run is interrupted or its time is up
+ANSWER_SECONDS = 8.0  # with the coordinator, once the run is interrupted
 
 
 class _GaveUpError(Exception):
@@ -91,31 +92,29 @@ class Epochs:
     def _ask(self, method: str, *args: Any) -> Any:
         asked, answer = time.monotonic(), self.keeper.host.call(method, *args)
         while not answer.done():
-            self._pause([answer], give_up=min(self.interrupt.age, time.monotonic() - asked) > 2 * GRACE_SECONDS)
+            self._pause([answer], give_up=min(self.interrupt.age, time.monotonic() - asked) > ANSWER_SECONDS)
         return answer.result()
 
     def _collect(self, turn: Turn) -> list[bytes]:
+        """Stragglers are left out of an epoch that goes by the clock; in any other, someone stands in for them."""
         crew, deadline = self.crew, math.inf
-        while crew.awaited or not crew.can_go_on():
+        while (crew.awaited or not crew.can_go_on()) and self._overdue() < GRACE_SECONDS:
             if deadline == math.inf and crew.can_go_on():
                 deadline = self._deadline(turn)
-            if self._seconds() >= deadline or self._overdue() > GRACE_SECONDS:
-                break
-            crew.wait(
-                min(POLL_SECONDS, deadline - self._seconds()), for_all=deadline < math.inf or self.time_limit is None
-            )
+            if self._seconds() >= deadline:
+                if not crew.every_order:
+                    break
+                crew.send_again()
+                deadline = self._deadline(turn)
+            crew.wait(min(POLL_SECONDS, deadline - self._seconds()), for_all=deadline < math.inf)
             self._tell()
         return crew.take_reports()
 
     def _deadline(self, turn: Turn) -> float:
-        """When to go on without the islands that have not reported, now that another is free."""
-        now, budget = self._seconds(), turn.budget
-        if budget is None or budget.seconds is None:
-            return math.inf
-        began = turn.progress.seconds
-        if budget.generations is None:
-            return max(now, began + budget.seconds) + PATIENCE_SECONDS
-        return now + 3 * (now - began) + GRACE_SECONDS  # such a run stays repeatable unless an island truly hangs
+        now, began = self._seconds(), turn.progress.seconds
+        if self.crew.every_order:
+            return now + 3 * (now - began) + GRACE_SECONDS
+        return max(now, began + turn.length) + PATIENCE_SECONDS
 
     def _overdue(self) -> float:
         return max(self.interrupt.age, self._seconds() - (self.time_limit or math.inf))

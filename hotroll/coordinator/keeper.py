@@ -14,7 +14,6 @@ from hotroll.coordinator.pace import Pace
 from hotroll.coordinator.progress import Progress
 from hotroll.coordinator.searcher import Searcher
 from hotroll.io.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
-from hotroll.islands.messages import Budget
 from hotroll.model.outcome import HistoryRow
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ class Turn(NamedTuple):
 
     progress: Progress
     orders: dict[int, bytes]
-    budget: Budget | None = None
+    length: float = 0.0  # the seconds that the orders allow, if they go by the clock
     last_checkpoint: bytes | None = None
 
 
@@ -86,12 +85,13 @@ class Keeper:
         reason = self._pace.stopped_by(at.generation, seconds, unimproved, objective if feasible else math.inf)
         if reason or interrupted:
             last = self._checkpoint(at._replace(stopped_by=reason))
-            return Turn(replace(progress, phase="saving"), {}, None, self._written(last))
+            return Turn(replace(progress, phase="saving"), {}, last_checkpoint=self._written(last))
         if seconds >= self._checkpoint_due:
             self._unwritten = self._checkpoint(at)
         budget = self._pace.budget(at.generation, seconds)
         self._epoch_is_open = True
-        return Turn(progress, {order.island: pickle.dumps(order) for order in coordinator.orders(budget, idle)}, budget)
+        orders = {order.island: pickle.dumps(order) for order in coordinator.orders(budget, idle)}
+        return Turn(progress, orders, budget.seconds or 0.0)
 
     def meanwhile(self) -> bytes | None:
         """While the islands run: anneal the elite, and turn the checkpoint into Arrow if one was taken."""

@@ -60,8 +60,8 @@ def _joined(address: str | None) -> Iterator[Session]:
         current = session.address or ray.get_runtime_context().gcs_address
         if address != current:
             raise InputError(
-                f"This process is already connected to Ray at {current}, so it cannot use {address}: "
-                "leave the address out, or call ray.shutdown() first."
+                f"this process is already connected to Ray at {current}, so it cannot use {address}: "
+                "leave the address out, or call ray.shutdown() first"
             )
     session.guests += 1
     try:
@@ -109,7 +109,7 @@ def _private_ray() -> Iterator[None]:
                 _init("local", num_cpus=usable_cores(), num_gpus=0, include_dashboard=False, _temp_dir=str(home))
         except Exception as error:
             raise HotrollError(
-                f"Ray could not start on this machine: {gist(error)} The threads backend runs without Ray."
+                f"Ray could not start on this machine ({gist(error)}); --backend threads runs without it"
             ) from error
         yield
 
@@ -141,23 +141,35 @@ def _cluster(address: str) -> Iterator[None]:
         knock(address)
     try:
         try:
-            with _patched("ray_constants", "NUM_REDIS_GET_RETRIES", 1):  # Ray would try a wrong address for minutes
+            with _patched("ray_constants", "NUM_REDIS_GET_RETRIES", 1), _only_from_a_node():
                 _init(address)
         except ray.exceptions.AuthenticationError as error:
             raise InputError(
-                f"The Ray cluster at {address} did not accept this machine's token. Run `ray get-auth-token` on its "
-                "head, and put the token in ~/.ray/auth_token or RAY_AUTH_TOKEN here. For a cluster without "
-                "authentication, set RAY_AUTH_MODE=disabled."
+                f"the Ray cluster at {address} did not accept this machine's token; run `ray get-auth-token` on its "
+                "head and put the token in ~/.ray/auth_token or RAY_AUTH_TOKEN here, or, for a cluster without "
+                "authentication, set RAY_AUTH_MODE=disabled"
             ) from error
         except Exception as error:
             raise InputError(
-                f"Could not join a Ray cluster at {address}: {gist(error)} Give the address that `ray start --head` "
-                "printed, and run hotroll on a node of the cluster or through `ray job submit`."
+                f"could not join a Ray cluster at {address} ({gist(error)}); run hotroll on one of its nodes with the "
+                "address that `ray start --head` printed, through `ray job submit`, or with an address ray://HEAD:10001"
             ) from error
         yield
     finally:
         ray.shutdown()
         _forget_token()
+
+
+def _only_from_a_node() -> contextlib.AbstractContextManager[None]:
+    """Elsewhere Ray would pick the head's socket as if it were on this machine, and abort the process."""
+    from ray._private.worker import connect
+
+    def checked(node: Any, *args: Any, **options: Any) -> Any:
+        if os.name == "posix" and not os.path.exists(node.raylet_socket_name):
+            raise ConnectionError("this machine is not one of its nodes")
+        return connect(node, *args, **options)
+
+    return _patched("worker", "connect", checked)
 
 
 def _init(address: str, **options: Any) -> None:
@@ -178,8 +190,8 @@ def _init(address: str, **options: Any) -> None:
 
 
 def gist(error: BaseException) -> str:
-    """The first line of one of Ray's long messages, as a sentence."""
-    return (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:") + "."
+    """The first line of one of Ray's long messages."""
+    return (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:")
 
 
 def _forget_token() -> None:

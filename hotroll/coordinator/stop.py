@@ -31,7 +31,7 @@ class Stop:
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _finite(name, value))
         if self.time_limit is not None and self.time_limit <= 0:
-            raise InputError(f"time_limit is {self.time_limit:g}: give a number of seconds above 0.")
+            raise InputError(f"time_limit is {self.time_limit:g}: give a number of seconds above 0")
         for name in ("generations", "no_improvement"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _count(name, value))
@@ -53,11 +53,11 @@ def settled(stop: Stop, size: int) -> Stop:
 
 def _finite(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not math.isfinite(value):
-        raise InputError(f"{name} is {value!r}: give a finite number.")
+        raise InputError(f"{name} is {value!r}: give a finite number")
     return float(value)
 
 
 def _count(name: str, value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise InputError(f"{name} is {value!r}: give a whole number of generations, 1 or more.")
+        raise InputError(f"{name} is {value!r}: give a whole number of generations, 1 or more")
     return int(value)

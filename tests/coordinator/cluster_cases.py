@@ -19,7 +19,17 @@ from hotroll.coordinator.stop import Stop
 from hotroll.io.store import Folder
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
-from tests.coordinator.support import OPTIONS, POOL, Once, assert_undisturbed, checkpoint_in, family, run, wait_until
+from tests.coordinator.support import (
+    OPTIONS,
+    POOL,
+    Once,
+    assert_undisturbed,
+    checkpoint_in,
+    driver,
+    family,
+    run,
+    wait_until,
+)
 
 if os.getpid() != 1 or [line for line in Path("/proc/net/route").read_text().splitlines()[1:] if line[:2] != "lo"]:
     pytest.skip("`ray start` reports to the internet, so only test_cluster.py may run these", allow_module_level=True)
@@ -112,6 +122,13 @@ def test_islands_spread_over_the_nodes_and_give_the_same_plan_as_threads(cluster
     assert_undisturbed(outcome)
     assert checkpoint_in(tmp_path).plan == outcome.plan
     assert not ray.is_initialized()
+
+
+def test_a_machine_that_is_not_a_node_gets_a_message_rather_than_an_abort(cluster, tmp_path):
+    hide = "".join(f"mount -t tmpfs none {cluster.home / name}; " for name in ("head", *cluster.workers))
+    elsewhere = ["unshare", "--mount", "sh", "-c", f'{hide} exec "$@"', "-", "env", f"RAY_ADDRESS={ADDRESS}"]
+    process = driver(tmp_path, "ray", 2, prefix=elsewhere)
+    assert "this machine is not one of its nodes" in process.communicate()[1].splitlines()[-1]
 
 
 def test_more_islands_than_cpus_are_refused_with_both_numbers(joined):

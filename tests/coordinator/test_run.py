@@ -130,6 +130,27 @@ def test_an_island_that_hangs_does_not_stall_a_time_limited_run(hanging_island):
     assert active > hung
 
 
+def test_another_searcher_stands_in_for_one_that_hangs_in_a_repeatable_run(hanging_island):
+    assert_undisturbed(run())
+
+
+def test_a_second_answer_to_one_order_is_dropped(monkeypatch):
+    undisturbed()
+    epoch, calls = Searcher.epoch, iter(range(10**9))
+    stood_in = threading.Event()
+
+    def dawdle(self, order):
+        if (call := next(calls)) == 3:
+            stood_in.wait()
+        elif call == 8:
+            stood_in.set()
+        return epoch(self, order)
+
+    monkeypatch.setattr("hotroll.coordinator.epochs.GRACE_SECONDS", 0.1)
+    monkeypatch.setattr(Searcher, "epoch", dawdle)
+    assert_undisturbed(run())
+
+
 def test_an_interrupted_epoch_that_lacks_an_island_is_not_resumed_from(hanging_island, monkeypatch, tmp_path):
     monkeypatch.setattr("hotroll.coordinator.epochs.GRACE_SECONDS", 0.5)
     assert run(folder=Folder(tmp_path), on_progress=Once(1, ctrl_c)).stopped_by == "interrupt"
