@@ -16,39 +16,36 @@ from ray.exceptions import RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from hotroll._version import __version__
+from hotroll.coordinator.capacity import SLOW_START_SECONDS, Capacity
 from hotroll.coordinator.cores import usable_cores
 from hotroll.coordinator.hosts import Host, LostError, NoRoomError, name_of
 from hotroll.coordinator.ray_session import Session, gist
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.outcome import COORDINATOR
 
-PLACING_SECONDS = 45.0
-SLOW_START_SECONDS = 900.0  # for a node that the autoscaler must start, or a machine starting many actors
+ACTOR_BYTES = 150_000_000  # roughly, for Python, Ray and numba before any problem
 
 
 class RayBackend:
+    """A private Ray reserves no CPUs, so that it can repeat a cluster's run with more islands than it has cores."""
+
     serial = False
 
     def __init__(self, session: Session) -> None:
-        self._private = session.private
+        self._cluster = None if session.private else Capacity()
         self._run = uuid.uuid4().hex[:8]
         self._started = 0
-        self._patience = PLACING_SECONDS
 
     def islands(self, wanted: int) -> int:
-        if self._private:  # any number, so that a cluster's run can be repeated here
-            return wanted or usable_cores()
-        total = int(ray.cluster_resources().get("CPU", 0))
-        most = max(total, _most_cpus())
-        if max(wanted, 1) > most:
-            grown = ", when fully scaled up" if most > total else ""
+        if self._cluster:
+            return self._cluster.islands(wanted)
+        most = max(usable_cores(), int(ray.cluster_resources()["memory"] // ACTOR_BYTES))
+        if wanted > most:
             raise InputError(
-                f"islands is {wanted or 1} and each needs a CPU, but the Ray cluster has {most}{grown}: "
-                "ask for fewer islands, or add nodes"
+                f"islands is {wanted}, but on Ray each is a process and this machine has memory for about {most}: "
+                "ask for fewer, or use --backend threads"
             )
-        if most > total:
-            self._patience = SLOW_START_SECONDS
-        return wanted or max(1, _free_cpus(total))
+        return wanted or usable_cores()
 
     def share(self, problem: Any) -> Any:
         return ray.put(_Writable(problem))
@@ -57,28 +54,36 @@ class RayBackend:
         self._started += 1
         name = f"hotroll/{self._run}/{self._started}/{name_of(island)}"
         options: dict[str, Any] = {"name": name, "num_cpus": 0, "enable_task_events": False}
-        if island != COORDINATOR and not self._private:
+        may_start: Callable[[float], bool] = _soon_after
+        if self._cluster and island != COORDINATOR:
             options |= {"num_cpus": 1, "scheduling_strategy": "SPREAD"}
-        elif not self._private:  # beside the driver, which it talks to between epochs and which it cannot outlive
+            may_start = self._cluster.may_have_room
+        elif self._cluster:  # beside the driver, which it talks to between epochs and which it cannot outlive
             here = ray.get_runtime_context().get_node_id()
             options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=True)
-        actor = _actor_class().options(**options).remote(sys.path if self._private else None)
-        patience = self._patience if options["num_cpus"] else SLOW_START_SECONDS
-        return _RayHost(actor, name_of(island), patience, build, *args)
+        actor = _actor_class().options(**options).remote(None if self._cluster else sys.path)
+        return _RayHost(actor, name_of(island), may_start, build, *args)
+
+
+def _soon_after(since: float) -> bool:
+    return time.monotonic() - since < SLOW_START_SECONDS
 
 
 class _RayHost:
-    def __init__(self, actor: Any, name: str, patience: float, build: Callable[..., Any], *args: Any) -> None:
-        self._actor, self._name, self._patience, self._born = actor, name, patience, time.monotonic()
+    def __init__(
+        self, actor: Any, name: str, may_start: Callable[[float], bool], build: Callable[..., Any], *args: Any
+    ) -> None:
+        self._actor, self._name, self._may_start, self._born = actor, name, may_start, time.monotonic()
         self._identity = _future(actor.identify.remote())
         self.ready = _future(actor.build.remote(build, *args))
 
     def node(self) -> str | None:
         if not (self._identity.done() or self.ready.done()):
-            if time.monotonic() - self._born > self._patience:
+            if not self._may_start(self._born):
                 raise NoRoomError(
-                    f"Ray found no free CPU for {self._name} in {self._patience:.0f} s: other jobs hold the cluster, "
-                    "or it has lost nodes (see `ray status`); ask for fewer islands, or try again later"
+                    f"Ray found no free CPU for {self._name} in {time.monotonic() - self._born:.0f} s: the cluster is "
+                    "at its largest, busy with other jobs or has lost nodes (see `ray status`); ask for fewer "
+                    "islands, or try again later"
                 )
             return None
         if self._identity.exception():
@@ -151,21 +156,3 @@ def _future(reference: Any) -> Future[Any]:
 
     reference.future().add_done_callback(settle)
     return future
-
-
-def _most_cpus() -> int:
-    """What the cluster's autoscaler may grow to; 0 without one."""
-    from ray._private.state import state
-
-    try:
-        return int((state.get_max_resources_from_cluster_config() or {}).get("CPU", 0))
-    except (AttributeError, RayError):  # private to Ray, so it may go
-        return 0
-
-
-def _free_cpus(total: int) -> int:
-    """Ray takes a moment to count the CPUs of a run that has just ended as free."""
-    deadline = time.monotonic() + 1.5
-    while (free := int(ray.available_resources().get("CPU", 0))) < total and time.monotonic() < deadline:
-        time.sleep(0.1)
-    return free

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import ray
 
-from hotroll.coordinator import ray_hosts
+from hotroll.coordinator import capacity
 from hotroll.coordinator.ray_session import ray_session
 from hotroll.coordinator.stop import Stop
 from hotroll.io.store import Folder
@@ -137,7 +137,7 @@ def test_more_islands_than_cpus_are_refused_with_both_numbers(joined):
 
 
 def test_cpus_that_another_job_holds_are_not_awaited_for_ever(joined, monkeypatch):
-    monkeypatch.setattr(ray_hosts, "PLACING_SECONDS", 1.0)
+    monkeypatch.setattr(capacity, "PLACING_SECONDS", 1.0)
     other_job = ray.util.placement_group([{"CPU": 1}] * 2)
     assert other_job.wait(60)
     with pytest.raises(HotrollError, match="no free CPU for island"):

@@ -57,6 +57,12 @@ def test_the_callers_ray_is_left_running_without_our_actors(outcome):
         run(backend="ray", address="127.0.0.1:0")
 
 
+def test_more_actors_than_memory_could_hold_are_refused(monkeypatch):
+    monkeypatch.setattr("hotroll.coordinator.ray_hosts.ACTOR_BYTES", 10**15)
+    with pytest.raises(InputError, match="--backend threads"):
+        run(options=replace(OPTIONS, islands=os.cpu_count() + 1), backend="ray")
+
+
 def test_a_migrant_arrives_on_another_island(outcome):
     between_islands = [row for row in outcome.migrations if COORDINATOR not in (row.source, row.target)]
     assert any(row.accepted and row.source != row.target for row in between_islands)
