@@ -1,7 +1,7 @@
 """The coordinator: holds the global elite, anneals it, and decides what each island does next.
 
-Islands start apart, each with its own population, and pass on their best by migration. On a plan large
-enough to cut up, they then share one antibody: each searches a different part of it in every epoch.
+Each island has its own population and passes on its best by migration. Where a plan is large for the time
+allowed, the islands share one antibody instead, and each searches a different part of it in every epoch.
 """
 
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotroll.coordinator.schedule import K, Schedule, schedule_for
+from hotroll.coordinator.schedule import schedule_for
 from hotroll.coordinator.state import IslandState, SearchState
 from hotroll.coordinator.topology import routes
 from hotroll.islands.antibody import Antibody, best_of, joined
 from hotroll.islands.encode import Encoded
 from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import Budget, Migrant, Order, Report
+from hotroll.islands.messages import SLICES, Budget, Migrant, Order, Report
 from hotroll.islands.parts import Focus, Part, divide, most_parts, with_spare_units
 from hotroll.model.options import SearchOptions
 from hotroll.model.outcome import COORDINATOR, MigrationRow
@@ -34,16 +34,17 @@ class Standing(NamedTuple):
 class Coordinator:
     def __init__(self, encoded: Encoded, options: SearchOptions, snapshot: dict[str, np.ndarray] | None = None) -> None:
         self._encoded, self._options = encoded, options
-        self._engine = engine = ready_engine(encoded, options)
+        self._engine = engine = ready_engine(encoded)
         if snapshot is None:
             first = engine.build(encoded.start, options.seed)
-            self._state = SearchState(first, [IslandState(first, engine.first_fines) for _ in range(options.islands)])
+            islands = [IslandState(first, engine.first_fines) for _ in range(options.islands)]
+            self._state = SearchState(first, islands, most_parts(engine, first), unsent=encoded.start is not None)
         else:
             genes = np.arange(len(encoded.members) - engine.size, len(encoded.members))
             self._state = SearchState.from_arrays(snapshot, genes, len(engine.first_fines))
         self._orders: dict[int, Order] = {}  # the open epoch's
         self._parts: list[Part] = []
-        self._cold, self._planned = 0.0, 0
+        self._planned = 0  # generations
 
     @property
     def epoch(self) -> int:
@@ -70,38 +71,42 @@ class Coordinator:
 
     def orders(self, budget: Budget, islands: Sequence[int]) -> list[Order]:
         """Open an epoch for these islands."""
-        state, schedule = self._state, schedule_for(self._engine, self._options, budget)
+        state, started = self._state, self._encoded.start is not None
+        schedule = schedule_for(self._engine, self._options, budget.total_generations, state.parts, started)
         self._enter_round(int(budget.start))
-        progress, self._cold = budget.start - state.round, schedule.cold
+        progress, random = budget.start - state.round, self._random(_ORDERING)
         self._planned = budget.generations or 1
-        temperatures = schedule.temperature(progress), schedule.temperature(budget.end - state.round)
-        random = self._random(_ORDERING)
-        self._parts = self._cut_shared(schedule, progress, len(islands), random)
-        immigrants = self._immigrants(random) if not self._parts and progress >= schedule.migrate_from else {}
+        self._parts = self._cut_shared(len(islands), random) if schedule.shared else []
+        immigrants = self._immigrants(random) if progress >= schedule.migrate_from else {}
         self._orders = {}
         for place, island in enumerate(sorted(islands)):
             own = state.islands[island]
-            if self._parts:
-                slots, part = self._parts[place % len(self._parts)]
-                population, survivors = (part,), 1
-            else:
-                slots, survivors = None, schedule.survivors(progress)
-                population = tuple(map(self._with_spare_units, own.population or [state.elite]))
-            arrivals = tuple(immigrants.get(island, ()))
+            slots, part = self._parts[place % len(self._parts)] if self._parts else (None, None)
             self._orders[island] = Order(
-                island, state.epoch, budget, population, slots, arrivals, survivors, temperatures, own.fines
+                island=island,
+                epoch=state.epoch,
+                budget=budget,
+                population=(part,) if part else tuple(map(self._with_spare_units, own.population or [state.elite])),
+                slots=slots,
+                immigrants=tuple(immigrants.get(island, ())),
+                survivors=schedule.survivors(progress),
+                pressure=schedule.pressure(progress),
+                recombining=schedule.recombining(progress),
+                temperatures=(schedule.temperature(progress), schedule.temperature(budget.end - state.round)),
+                fines=own.fines,
             )
         return [self._orders[island] for island in islands]
 
     def refine(self) -> None:
         """Anneal the elite, briefly and cold, while the islands run."""
         state, engine = self._state, self._engine
-        if not self._options.anneal_elite:
+        if not self._options.anneal_elite or self._options.algorithm != "islands":
             return
-        fines = 4 * np.max([island.fines for island in state.islands], axis=0)
+        # The elite is what the user gets on stopping, so mending it comes before all else.
+        fines = (1000 if state.elite.excess else 4) * np.max([island.fines for island in state.islands], axis=0)
         focus = Focus(engine, self._with_spare_units(state.elite), None, fines, self._random(_REFINING))
-        rounds = max(1, int(engine.rounds * K["refine"]))
-        focus.chain.anneal(rounds, self._cold)
+        rounds = engine.rounds // SLICES
+        focus.chain.anneal(rounds, engine.cold)
         state.steps += rounds * ROUND
         state.unsent |= self._offer(focus.results()[1])
 
@@ -140,17 +145,9 @@ class Coordinator:
             for island in state.islands:
                 island.population = ()
 
-    def _cut_shared(self, schedule: Schedule, progress: float, islands: int, random: np.random.Generator) -> list[Part]:
-        """The parts of the shared plan, or none while the islands work apart."""
-        state, options, engine = self._state, self._options, self._engine
-        if state.shared is None:
-            wanted = progress >= schedule.share_from and options.migration.migrants and options.islands > 1
-            if not wanted or most_parts(engine, state.elite) < 2:
-                return []
-            state.shared = best_of([each.population[0] for each in state.islands if each.population] or [state.elite])
-            for island in state.islands:
-                island.population = ()
-        shared = self._with_spare_units(state.shared)
+    def _cut_shared(self, islands: int, random: np.random.Generator) -> list[Part]:
+        state, engine = self._state, self._engine
+        shared = self._with_spare_units(state.shared or state.elite)
         parts = divide(engine, shared, min(max(islands, 1), most_parts(engine, shared)), random)
         return [Part(slots, engine.score(part, slots)) for slots, part in parts]
 
@@ -159,7 +156,10 @@ class Coordinator:
         ranked = sorted(range(len(state.islands)), key=lambda i: state.islands[i].best.rank)
         arrivals: dict[int, list[Migrant]] = {}
         for source, target in routes(migration.topology, ranked, random):
-            leaving = state.islands[source].population[: migration.migrants]
+            own = state.islands[source].population
+            first = state.epoch // 2 if state.epoch % 2 and self._options.algorithm == "islands" else 0
+            # The best go in every other epoch; the rest take turns between, so that all can give grafts.
+            leaving = [own[(first + i) % len(own)] for i in range(min(migration.migrants, len(own)))]
             arrivals.setdefault(target, []).extend(Migrant(source, self._with_spare_units(a)) for a in leaving)
         if state.unsent and migration.migrants:
             state.unsent = False
@@ -169,8 +169,6 @@ class Coordinator:
     def _absorb_populations(self, reports: Sequence[Report]) -> list[MigrationRow]:
         state, rows = self._state, []
         for report in reports:
-            if len(report.best.genes) < self._engine.size:  # a late part of an earlier round's shared plan
-                continue
             island = state.islands[report.island]
             island.population, island.best = report.population, best_of([island.best, report.best])
             self._offer(report.best)

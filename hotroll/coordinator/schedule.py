@@ -1,32 +1,58 @@
-"""How a run's effort is spent: its temperatures, its population, and when the islands stop working apart."""
+"""How a run's effort is spent: on one shared plan, or on populations that cool apart and then recombine."""
 
+import math
 from dataclasses import dataclass
 
-from hotroll.islands.engine import ROUND, Engine
-from hotroll.islands.messages import Budget
+from hotroll.islands.engine import Engine
 from hotroll.model.options import SearchOptions
 
-K = {"pop": 0, "share": -1, "migrate": 0.5, "shrink": 0.8, "per": 10000, "refine": 0.25}
+# Effort is generations for each thing to arrange.
+SHARE_BELOW = 1.35  # with less, one chain is far from done, and the islands had better work on it together
+EFFORT_OF_ONE = 0.45  # a population of P takes P squared times this
+MOST_ANTIBODIES = 8
+COOLING = 0.7  # the share of the run before recombination
+NEVER = math.inf
 
 
 @dataclass(frozen=True)
 class Schedule:
     hot: float
     cold: float
-    population: int  # on each island, at the start
-    migrate_from: float
-    share_from: float
+    population: int = 1  # on each island
+    shared: bool = False
+    migrate_from: float = NEVER
+    recombine_from: float = NEVER
+
+    def _cooled(self, progress: float) -> float:
+        return min(progress / min(self.recombine_from, 1), 1)
 
     def temperature(self, progress: float) -> float:
-        return self.hot * (self.cold / self.hot) ** min(progress, 1)
+        return self.hot * (self.cold / self.hot) ** self._cooled(progress)
+
+    def recombining(self, progress: float) -> bool:
+        return progress >= self.recombine_from
 
     def survivors(self, progress: float) -> int:
-        """The population shrinks as it cools, so that effort goes to the antibodies that have earned it."""
-        return round(self.population ** max(0, min(1, (K["shrink"] - progress) / K["shrink"] * 2)))
+        """Recombination wants room for immigrants, as donors."""
+        return self.population * 2 if self.recombining(progress) else self.population
+
+    def pressure(self, progress: float) -> float:
+        """While they are hot, antibodies cannot be told apart by their cost, and all get the same effort."""
+        return float(self._cooled(progress) >= 0.5)
 
 
-def schedule_for(engine: Engine, options: SearchOptions, budget: Budget) -> Schedule:
-    effort = budget.total_generations * engine.rounds * ROUND / max(1, engine.size)
-    population = options.population or int(K["pop"]) or max(1, min(8, int(effort / K["per"])))
-    share_from = K["share"] if K["share"] >= 0 else (0 if effort < K["per"] else 2)
-    return Schedule(*engine.heat(effort), population, K["migrate"], share_from)
+def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts: int, has_start: bool) -> Schedule:
+    """The schedule of a run of so many generations, on a plan that can be cut into so many parts."""
+    if options.algorithm != "islands":
+        return Schedule(engine.hot, engine.cold, migrate_from=0)
+    effort, huge = generations / max(1, engine.bulk), engine.size > 4 * engine.largest_part
+    together = options.islands > 1 and options.migration.migrants > 0
+    hot = engine.hot
+    if has_start and effort < SHARE_BELOW:  # too little time to find as good a plan again
+        hot = math.sqrt(engine.hot * engine.cold)
+    if together and parts > 1 and (options.population or 1) == 1 and (effort < SHARE_BELOW or huge):
+        return Schedule(hot, engine.cold, shared=True)
+    suited = 1 if huge else min(max(int(math.sqrt(effort / EFFORT_OF_ONE) + 0.25), 1), MOST_ANTIBODIES)
+    population = options.population or suited
+    recombine_from = COOLING if (together or population > 1) and not huge else NEVER
+    return Schedule(hot, engine.cold, population, migrate_from=COOLING, recombine_from=recombine_from)

@@ -21,21 +21,22 @@ class IslandState:
 class SearchState:
     elite: Antibody
     islands: list[IslandState]
+    parts: int  # the most that the first plan could be cut into
     shared: Antibody | None = None  # the one plan that all islands work on, each on a part
+    unsent: bool = False  # the coordinator has improved the elite and no island knows yet
     epoch: int = 0
     generations: int = 0
     improved_at: int = 0
     round: int = 0
     steps: int = 0  # the coordinator's own
-    unsent: bool = False  # the coordinator has improved the elite and no island knows yet
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         antibodies = [self.elite, self.shared or self.elite]
         for island in self.islands:
             antibodies += [island.best, *island.population]
-        counters = (self.epoch, self.generations, self.improved_at, self.round, self.steps, self.unsent)
+        counters = (self.unsent, self.epoch, self.generations, self.improved_at, self.round, self.steps)
         return {
-            "counters": np.array([LAYOUT, self.shared is not None, *counters], np.int64),
+            "counters": np.array([LAYOUT, self.parts, self.shared is not None, *counters], np.int64),
             "islands": np.array([(len(each.population), each.steps) for each in self.islands], np.int64).ravel(),
             "fines": np.concatenate([island.fines for island in self.islands]),
             "antibodies": np.array([(len(a.sizes), a.cost, a.excess) for a in antibodies], np.int64).ravel(),
@@ -47,7 +48,7 @@ class SearchState:
     def from_arrays(cls, arrays: dict[str, np.ndarray], genes: np.ndarray, fines: int) -> "SearchState":
         """Raises ValueError unless `arrays` is a state of these `genes`: the kernels check no index."""
         try:
-            layout, sharing, epoch, generations, improved_at, round_, steps, unsent = arrays["counters"].tolist()
+            layout, parts, sharing, unsent, *counters = arrays["counters"].tolist()
             facts, counts = arrays["antibodies"].reshape(-1, 3), arrays["islands"].reshape(-1, 2).tolist()
             rows = np.array(arrays["genes"], np.int32).reshape(len(facts), len(genes))
             sizes = np.split(np.array(arrays["sizes"], np.int32), np.cumsum(facts[:-1, 0]))
@@ -63,6 +64,4 @@ class SearchState:
             IslandState(next(antibodies), own_fines, tuple(next(antibodies) for _ in range(count)), own_steps)
             for (count, own_steps), own_fines in zip(counts, all_fines, strict=True)
         ]
-        return cls(
-            elite, islands, shared if sharing else None, epoch, generations, improved_at, round_, steps, bool(unsent)
-        )
+        return cls(elite, islands, parts, shared if sharing else None, bool(unsent), *counters)

@@ -11,7 +11,7 @@ Ints = NDArray[np.int32]
 
 @dataclass(frozen=True, eq=False)
 class Antibody:
-    """A plan, or some units of one. `sizes` stands for the paper's separators; genes past the last unit are the yard."""
+    """A plan or a part of one. `sizes` stands for the paper's separators; genes past the last unit are the yard."""
 
     genes: Ints
     sizes: Ints

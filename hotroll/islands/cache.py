@@ -44,38 +44,30 @@ def cache_root() -> Path:
 
 
 @cache
-def kernel_folder(family: str) -> Path:
-    """The cache of one family of kernels, such as `rolling`."""
+def kernel_folder() -> Path:
     here = Path(__file__).parent
     digest = hashlib.sha256(f"{here} {sys.version} {version('numba')} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
-    for source in sorted([*here.glob("jit/*.py"), *here.glob(f"{family}/*.py")]):
+    for source in sorted([*here.rglob("*.py"), here.parent / "model" / "rules.py"]):  # the rules' order is compiled in
         digest.update(source.read_bytes())
-    return cache_root() / f"{family}-{digest.hexdigest()[:16]}"
-
-
-def _marker(encoded: "Encoded", options: SearchOptions) -> Path:
-    if options.algorithm == "islands":
-        return kernel_folder(encoded.family) / "compiled"
-    return kernel_folder(encoded.family) / f"compiled-{kernel_folder('paper').name}"
+    return cache_root() / digest.hexdigest()[:16]
 
 
 def is_compiled(encoded: "Encoded", options: SearchOptions) -> bool:
-    return _marker(encoded, options).exists()
+    kernels = encoded.family if options.algorithm == "islands" else f"paper-{encoded.family}"
+    return (kernel_folder() / f"{kernels}.done").exists()
 
 
 @contextmanager
-def compiling(encoded: "Encoded", options: SearchOptions) -> Iterator[None]:
-    """Hold a lock while kernels compile, so that a machine's other islands load them instead."""
-    marker = _marker(encoded, options)
-    if marker.exists():
-        yield
-        return
-    from filelock import FileLock
+def compiling(kernels: str) -> Iterator[None]:
+    """Hold a lock while these kernels compile, so that a machine's other islands load them instead."""
+    marker = kernel_folder() / f"{kernels}.done"
+    if not marker.exists():
+        from filelock import FileLock
 
-    marker.parent.mkdir(exist_ok=True)
-    with FileLock(marker.with_name("lock")):
-        if not marker.exists():
-            yield
-            marker.touch()
-            return
+        marker.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(marker.with_suffix(".lock")):
+            if not marker.exists():
+                yield
+                marker.touch()
+                return
     yield

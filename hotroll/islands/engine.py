@@ -9,7 +9,6 @@ from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.cache import compiling
 from hotroll.islands.encode import Encoded
 from hotroll.islands.rolling.encode import PoolArrays
-from hotroll.model.options import SearchOptions
 
 ROUND = 100  # steps between changes of the temperature and of the fines
 
@@ -18,7 +17,7 @@ class Chain:
     """An antibody taken up by the kernels, to be mutated, swapped and inverted under annealing."""
 
     def __init__(self, work: Any, anneal: Callable[[Any, int, float], None]) -> None:
-        self._work, self._anneal = work, anneal
+        self.work, self._anneal = work, anneal
 
     @property
     def fines(self) -> np.ndarray:
@@ -26,15 +25,15 @@ class Chain:
         raise NotImplementedError
 
     def anneal(self, rounds: int, temperature: float) -> None:
-        movable = len(self._work.genes) and len(self._work.sizes)
-        self._anneal(self._work, rounds if movable else 0, float(temperature))
+        movable = len(self.work.genes) and len(self.work.sizes)
+        self._anneal(self.work, rounds if movable else 0, float(temperature))
 
     def current(self) -> Antibody:
-        work, state = self._work, self._work.state[0]
+        work, state = self.work, self.work.state[0]
         return Antibody(work.genes.copy(), work.sizes.copy(), int(state["cost"]), int(state["excess"]))
 
     def best(self) -> Antibody:
-        work, state = self._work, self._work.state[0]
+        work, state = self.work, self.work.state[0]
         return Antibody(
             work.best_genes.copy(), work.best_sizes.copy(), int(state["best_cost"]), int(state["best_excess"])
         )
@@ -42,7 +41,11 @@ class Chain:
 
 class Engine(Protocol):
     size: int  # slabs or customers
+    bulk: int  # how many things there are to arrange, where like slabs move as one
     scale: float  # the cost of a usual step in a good plan
+    hot: float
+    cold: float
+    breach: int  # the excess of one breach
     rounds: int  # in a generation
     divisible: bool  # whether a plan's cost is the sum of its parts'
     smallest_part: int  # units
@@ -53,23 +56,20 @@ class Engine(Protocol):
     def load_kernels(self) -> None:
         """Call each of the family's kernels once."""
 
-    def heat(self, effort: float) -> tuple[float, float]:
-        """The first and last temperature of a chain that makes `effort` steps for each slab or customer."""
-
-    def build(self, start: Antibody | None, seed: int) -> Antibody:
-        """A complete, scored antibody: new, or `start` with what it lacks."""
+    def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
+        """A complete, scored antibody: new, or `start` with what it lacks; `varied` makes seeds differ widely."""
 
     def score(self, antibody: Antibody, slots: Ints) -> Antibody:
         """Score a plan, or the part of one that fills `slots`."""
 
-    def sketch(self, antibody: Antibody, random: np.random.Generator) -> np.ndarray:
-        """A point for each unit, such that units that lie close have something to trade."""
+    def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
+        """A point for each unit, such that units that lie close have something to trade; for `count` parts."""
 
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         """Take up a plan, or the part of one that fills `slots`."""
 
 
-def engine_for(encoded: Encoded) -> Engine:
+def _engine_for(encoded: Encoded) -> Engine:
     """Importing a family's kernels imports numba."""
     if isinstance(encoded.arrays, PoolArrays):
         from hotroll.islands.rolling.engine import RollingEngine
@@ -80,9 +80,9 @@ def engine_for(encoded: Encoded) -> Engine:
     return RoutingEngine(encoded.arrays, encoded.count)
 
 
-def ready_engine(encoded: Encoded, options: SearchOptions) -> Engine:
+def ready_engine(encoded: Encoded) -> Engine:
     """An engine with all its kernels loaded or compiled, so that none of that counts as search time."""
-    with compiling(encoded, options):
-        engine = engine_for(encoded)
+    with compiling(encoded.family):
+        engine = _engine_for(encoded)
         engine.load_kernels()
     return engine

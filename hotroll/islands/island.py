@@ -8,59 +8,47 @@ import numpy as np
 from hotroll.islands.antibody import Antibody, best_of
 from hotroll.islands.encode import Encoded
 from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import Budget, Order, Report
+from hotroll.islands.messages import SLICES, Order, Report, moments
 from hotroll.islands.parts import Focus
+from hotroll.islands.recombination import recombine
 from hotroll.islands.selection import clones, reselect
 from hotroll.model.options import SearchOptions
-
-K = {"pressure": 0.0, "keep": 1}
-SLICES = 4  # a timed generation is cut this fine, so that islands finish their epochs together
-
-
-def _moments(budget: Budget, slices: int, started: float) -> Iterator[float]:
-    """How far the epoch has got, from 0 to 1, before each slice of a generation."""
-    done = 0
-    while True:
-        by_count = 0 if budget.generations is None else done / max(1, budget.generations * slices)
-        by_time = 0 if budget.seconds is None else (time.perf_counter() - started) / max(budget.seconds, 1e-9)
-        if done and max(by_count, by_time) >= 1:
-            return
-        yield min(1, max(by_count, by_time))
-        done += 1
 
 
 class Island:
     def __init__(self, encoded: Encoded, options: SearchOptions) -> None:
-        self._encoded, self._seed = encoded, options.seed
-        self._engine = ready_engine(encoded, options)
+        self._seed, self._engine = options.seed, ready_engine(encoded)
+        self._rounds = self._engine.rounds // SLICES
+        self._paper = None
+        if options.algorithm != "islands":
+            from hotroll.islands.paper.evolution import PaperEvolution
+
+            self._paper = PaperEvolution(encoded, options, self._engine)
 
     def epoch(self, order: Order) -> Report:
-        started, engine = time.perf_counter(), self._engine
+        clock, engine = moments(order.budget, SLICES, time.perf_counter()), self._engine
         random = np.random.default_rng([self._seed, order.island, order.epoch])
-        population, accepted = reselect(order.population, [each.antibody for each in order.immigrants], engine.labels)
-        population = clones(population, order.survivors, K["pressure"])
-        foci = [Focus(engine, antibody, order.slots, order.fines, random) for antibody in population]
+        if self._paper:
+            return self._paper.epoch(order, random)
+        immigrants = [migrant.antibody for migrant in order.immigrants]
+        population, accepted = reselect(order.population, immigrants, engine.labels, order.survivors)
+        if order.recombining:
+            population, slices = recombine(engine, population, clock, order.fines, random)
+            best, fines = population[0], order.fines
+        else:
+            population, best, fines, slices = self._cool(clones(population, order.survivors, 0), order, clock, random)
+        generations, steps = -(-slices // SLICES), slices * self._rounds * ROUND
+        return Report(order.island, order.epoch, tuple(population), best, tuple(accepted), fines, generations, steps)
 
-        hot, cold = order.temperatures
-        rounds, slices = max(1, engine.rounds // SLICES), 0
-        for moment in _moments(order.budget, SLICES, started):
-            foci[slices % len(foci)].chain.anneal(rounds, hot + (cold - hot) * moment)
-            slices += 1
-
+    def _cool(
+        self, population: list[Antibody], order: Order, clock: Iterator[float], random: np.random.Generator
+    ) -> tuple[list[Antibody], Antibody, np.ndarray, int]:
+        """Anneal the antibodies in turn; return them best first, the best met, the fines and the slices run."""
+        foci = [Focus(self._engine, antibody, order.slots, order.fines, random) for antibody in population]
+        turns = random.permutation(clones(range(len(foci)), max(40, len(foci)), order.pressure))
+        (hot, cold), slices = order.temperatures, 0
+        for slices, moment in enumerate(clock, start=1):
+            foci[turns[slices % len(turns)]].chain.anneal(self._rounds, hot + (cold - hot) * moment)
         results = sorted((focus.results() for focus in foci), key=lambda result: result[1].rank)
-        return Report(
-            island=order.island,
-            epoch=order.epoch,
-            population=tuple(self._survivor(*result) for result in results),
-            best=best_of(best for _, best in results),
-            accepted=tuple(accepted),
-            fines=np.median([focus.chain.fines for focus in foci], axis=0),
-            generations=-(-slices // SLICES),
-            steps=slices * rounds * ROUND,
-        )
-
-    @staticmethod
-    def _survivor(current: Antibody, best: Antibody) -> Antibody:
-        if K["keep"] == 0:
-            return current
-        return best if current.excess > best.excess or K["keep"] == 2 else current
+        fines = np.median([focus.chain.fines for focus in foci], axis=0)
+        return [current for current, _ in results], best_of(best for _, best in results), fines, slices

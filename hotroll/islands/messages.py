@@ -1,5 +1,7 @@
 """What passes between the coordinator and the islands: plain data, never kernels."""
 
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +11,9 @@ from hotroll.islands.antibody import Antibody, Ints
 
 GENERATION_SECONDS = 0.01
 """About how long a generation of the default algorithm takes; it turns time limits into effort."""
+
+SLICES = 4
+"""A generation is cut this fine, so that islands finish a timed epoch together."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,18 @@ class Budget:
     start: float
     end: float
     total_generations: int  # expected from progress 0 to 1
+
+
+def moments(budget: Budget, slices: int, started: float) -> Iterator[float]:
+    """How far an epoch has got, from 0 to 1, before each of a generation's `slices`; there is at least one."""
+    done = 0
+    while True:
+        by_count = 0 if budget.generations is None else done / max(1, budget.generations * slices)
+        by_time = 0 if budget.seconds is None else (time.perf_counter() - started) / max(budget.seconds, 1e-9)
+        if done and max(by_count, by_time) >= 1:
+            return
+        yield min(1, max(by_count, by_time))
+        done += 1
 
 
 class Migrant(NamedTuple):
@@ -42,6 +59,8 @@ class Order:
     slots: Ints | None
     immigrants: tuple[Migrant, ...]
     survivors: int  # the size of the population in this epoch
+    pressure: float  # how steeply affinity falls with rank
+    recombining: bool  # the antibodies have cooled, and now take grafts from one another
     temperatures: tuple[float, float]  # at the epoch's start and end
     fines: np.ndarray
 

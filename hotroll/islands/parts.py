@@ -37,7 +37,7 @@ def _halve(
 
 def divide(engine: Engine, antibody: Antibody, count: int, random: np.random.Generator) -> list[Part]:
     """Up to `count` parts of about equal size, not scored."""
-    sketch, groups = engine.sketch(antibody, random), []
+    sketch, groups = engine.sketch(antibody, count, random), []
     pending = [(np.arange(len(antibody.sizes), dtype=np.int32), count)]
     while pending:
         slots, wanted = pending.pop()
@@ -52,7 +52,7 @@ def divide(engine: Engine, antibody: Antibody, count: int, random: np.random.Gen
 
 
 def most_parts(engine: Engine, antibody: Antibody) -> int:
-    return max(1, np.count_nonzero(antibody.sizes) // engine.smallest_part) if engine.divisible else 1
+    return max(1, int(np.count_nonzero(antibody.sizes)) // engine.smallest_part) if engine.divisible else 1
 
 
 class Focus:
@@ -61,9 +61,10 @@ class Focus:
     def __init__(
         self, engine: Engine, antibody: Antibody, slots: Ints | None, fines: np.ndarray, random: np.random.Generator
     ) -> None:
-        slots = np.arange(len(antibody.sizes), dtype=np.int32) if slots is None else slots
+        places = np.arange(len(antibody.sizes), dtype=np.int32)
+        slots = places if slots is None else slots
         count = min(-(-len(antibody.genes) // engine.largest_part), most_parts(engine, antibody))
-        self._rest = divide(engine, antibody, count, random) if count > 1 else [Part(np.arange(len(slots)), antibody)]
+        self._rest = divide(engine, antibody, count, random) if count > 1 else [Part(places, antibody)]
         self._slots, part = self._rest.pop(random.integers(len(self._rest)))
         self.chain: Chain = engine.open(part, slots[self._slots], fines, int(random.integers(1 << 62)))
         before = self.chain.current()
@@ -76,9 +77,6 @@ class Focus:
         return whole.scored(part.cost + self._outside[0], part.excess + self._outside[1])
 
     def results(self) -> tuple[Antibody, Antibody]:
-        """The antibody to go on from, and the best one met.
-
-        A part that is put back with a new breach would spoil the whole plan until its next turn.
-        """
+        """The antibody to go on from, which has no more breaches than need be, and the best one met."""
         current, best = self.chain.current(), self.chain.best()
-        return self._whole(best if self._rest and current.excess > best.excess else current), self._whole(best)
+        return self._whole(best if current.excess > best.excess else current), self._whole(best)

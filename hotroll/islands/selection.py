@@ -1,12 +1,15 @@
 """Clonal selection and reselection (definitions 1 and 5 of the paper) on an island's population."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from hotroll.islands.antibody import Antibody
 
-NEAR_COPY = 0.02  # antibodies that differ in a smaller share of their steps count as one
+T = TypeVar("T")
+
+NEAR_COPY = 0.1  # antibodies that differ in a smaller share of their steps count as one
 
 
 def _steps(antibody: Antibody, labels: np.ndarray) -> np.ndarray:
@@ -24,24 +27,23 @@ def difference(first: Antibody, second: Antibody, labels: np.ndarray) -> float:
 
 
 def reselect(
-    population: Sequence[Antibody], newcomers: Sequence[Antibody], labels: np.ndarray
+    population: Sequence[Antibody], newcomers: Sequence[Antibody], labels: np.ndarray, room: int
 ) -> tuple[list[Antibody], list[bool]]:
-    """Each newcomer replaces a worse near-copy of itself or, if it has none, the worst antibody if that is worse."""
+    """A newcomer that finds no room, or is a near-copy, must beat the antibody that it is most like."""
     members, accepted = list(population), []
     for newcomer in newcomers:
-        copies = [i for i, member in enumerate(members) if difference(newcomer, member, labels) < NEAR_COPY]
-        rival = copies[0] if copies else len(members) - 1
-        accepted.append(newcomer.rank < members[rival].rank)
+        distance, rival = min((difference(newcomer, member, labels), i) for i, member in enumerate(members))
+        contested = distance < NEAR_COPY or len(members) >= room
+        accepted.append(not contested or newcomer.rank < members[rival].rank)
         if accepted[-1]:
-            del members[rival]
-            place = sum(member.rank <= newcomer.rank for member in members)
-            members.insert(place, newcomer)
+            if contested:
+                del members[rival]
+            members.insert(sum(member.rank <= newcomer.rank for member in members), newcomer)
     return members, accepted
 
 
-def clones(population: Sequence[Antibody], size: int, pressure: float) -> list[Antibody]:
-    """Equation 8: `size` clones in proportion to affinity, which here falls evenly with rank, best first."""
-    count = min(len(population), size)
-    affinities = 1 + pressure * np.linspace(1, -1, count)
+def clones(population: Sequence[T], size: int, pressure: float) -> list[T]:
+    """Equation 8: `size` clones in proportion to affinity, which falls with rank by `pressure`; best first."""
+    affinities = np.arange(1, min(len(population), size) + 1) ** -float(pressure)
     ends = np.round(np.cumsum(affinities) * size / affinities.sum())
     return [population[i] for i in np.searchsorted(ends, np.arange(size), side="right")]

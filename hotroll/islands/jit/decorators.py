@@ -10,12 +10,13 @@ from hotroll.islands.cache import kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _internal(function: F, forceinline: bool) -> F:
     """Compile for 64-bit integers only: numba would compile again for each literal and width it is called with."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_COMMON)(function)
+    options: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": forceinline}
+    dispatcher: Any = numba.njit(**options)(function)
     resolve = dispatcher.get_call_template
 
     def resolve_widened(arguments: Any, keywords: Any) -> Any:
@@ -40,7 +41,7 @@ def entry(function: F) -> F:
     """For a kernel that Python calls; its machine code, callees included, is cached on disk."""
     config: Any = numba.config
     usual = config.CACHE_DIR
-    config.CACHE_DIR = str(kernel_folder(function.__module__.split(".")[-2]))  # read once, on decorating
+    config.CACHE_DIR = str(kernel_folder())  # read once, on decorating
     try:
         return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
     finally:

@@ -38,8 +38,7 @@ def _span_of(member: Any) -> Any:
     return member
 
 
-@intrinsic
-def spans(_: Any, arrays: Any) -> Any:
+def _spans(_: Any, arrays: Any) -> Any:
     """The named tuple `arrays` with spans for its arrays; the caller keeps the arrays alive."""
     result = types.NamedTuple([_span_of(member) for member in arrays], arrays.instance_class)
 
@@ -56,6 +55,9 @@ def spans(_: Any, arrays: Any) -> Any:
         return context.make_tuple(builder, result, values)
 
     return result(arrays), generate
+
+
+spans: Any = intrinsic(_spans)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -28,7 +28,7 @@ class PoolArrays:
 
 
 def _milli(value: Decimal | None, absent: int = NO_LIMIT) -> int:
-    return absent if value is None else int(max(-NO_LIMIT, min(value * SCALE, NO_LIMIT)))
+    return absent if value is None else int(min(value.copy_abs() * SCALE, Decimal(NO_LIMIT)).copy_sign(value))
 
 
 def _count(value: int | None, absent: int = NO_LIMIT) -> int:

@@ -12,23 +12,24 @@ from hotroll.islands.rolling.layout import BREACH, NEAR, Tables, Work
 from hotroll.islands.rolling.mutation import MOST_LOOSE
 from hotroll.islands.rolling.steps import tabulate
 
-TUNE = np.array([30, 1, 0.2, 4, 3, 0.3, 4, 1, 10, 0, 0.3, 0.2, 0.05, 0.004, 3, 0.15, 0.5, 1, 0, 0, 0, 0, 0, 0], float)
+HOT, COLD = 2.5, 0.13  # temperatures, in usual steps
 
 
 class RollingChain(Chain):
     @property
     def fines(self) -> np.ndarray:
-        return self._work.prices["weight"].astype(np.float64)
+        return self.work.prices["weight"].astype(np.float64)
 
 
 class RollingEngine:
-    rounds = 12
+    rounds = 8
     largest_part = 4000
     smallest_part = 8
 
     def __init__(self, arrays: PoolArrays, count: int | None, kept: int) -> None:
         self._arrays, self._count, self._kept = arrays, count, kept
         self.size, self.labels = len(arrays.slabs), arrays.slabs["kind"]
+        self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds), self.size // 4)
         self.divisible = count is not None or not arrays.tables.limits["ordered"][0]
         tables = arrays.tables
         kinds = len(tables.kinds)
@@ -45,19 +46,17 @@ class RollingEngine:
         self.scale = float(np.median(usual)) if len(usual) else 1000.0
 
         limits = tables.limits.copy()
-        dearest = (
-            steepest + limits["change_penalty"][0] + arrays.prices["soft"].max() + max(0, tables.kinds["skip"].max())
-        )
-        limits["lightest"], limits["heaviest"] = self.scale / BREACH / 4 + 1, min(10 * (dearest + self.scale), 1 << 36)
+        bribe = int(max(limits["change_penalty"][0], arrays.prices["soft"].max(), tables.kinds["skip"].max()))
+        dearest = steepest + 3 * bribe
+        limits["lightest"], limits["heaviest"] = self.scale / BREACH / 4 + 1, min(10 * (dearest + self.scale), 1 << 32)
+        self.hot, self.cold = self.scale * HOT, self.scale * COLD
+        limits["hot"], limits["cold"] = self.hot + 1, self.cold
         self._tables = tables._replace(limits=limits)
-        self.first_fines = np.full(layout.RULE_COUNT, 2 * self.scale)
+        self.first_fines = np.full(layout.RULE_COUNT, 2 * self.scale + bribe / BREACH)
 
     def load_kernels(self) -> None:
         slots = np.zeros(1, np.int32)
         self.open(Antibody.of([[]]), slots, self.first_fines, 0).anneal(0, 1.0)
-
-    def heat(self, effort: float) -> tuple[float, float]:
-        return self.scale * TUNE[14], self.scale * TUNE[15]
 
     def _likely_count(self) -> int:
         """How many units the slabs that must be rolled will take."""
@@ -71,44 +70,46 @@ class RollingEngine:
         opening = self._tables.kinds["earliest"][arrays.slabs["kind"]][due].max(initial=0) - self._kept
         return int(min(max(np.ceil(max(needs) * 1.15), opening, self.size // 200), self.size) or 1)
 
-    def build(self, start: Antibody | None, seed: int) -> Antibody:
+    def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         """Insert the missing slabs: those due first, and among them the widest."""
         units, yard = (start.units(), start.yard) if start else ([], np.arange(self.size, dtype=np.int32))
         count = self._count if self._count is not None else len(units) or self._likely_count()
         yard = np.concatenate([yard, *units[count:]])
         kinds = self._arrays.slabs["kind"][yard]
-        yard = yard[np.lexsort((-kinds, self._tables.kinds["latest"][kinds]))]
+        widths = self._tables.kinds["width"] * np.random.default_rng(seed).uniform(1 - 0.1 * varied, 1, len(self._near))
+        yard = yard[np.lexsort((kinds, -widths[kinds], self._tables.kinds["latest"][kinds]))]
         draft = Antibody.of(units[:count] + [yard[:0]] * (count - len(units)), yard)
         slots, limits = np.arange(count, dtype=np.int32), self._tables.limits.copy()
+        fines = (50 if varied else 5) * self.first_fines  # the paper's operators cannot mend a breach
         limits["fixed"] = True  # or no slab would pay for opening a unit
-        built = self._load(draft, slots, 5 * self.first_fines, seed, self._tables._replace(limits=limits))
+        built = self._load(draft, slots, fines, seed, self._tables._replace(limits=limits))
         return self.score(built.current(), slots)
 
     def score(self, antibody: Antibody, slots: Ints) -> Antibody:
         return self.open(antibody, slots, self.first_fines, 0).current()
 
-    def sketch(self, antibody: Antibody, random: np.random.Generator) -> np.ndarray:
-        """Units are close in time where slabs have windows, and otherwise by the slabs that they hold."""
+    def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
+        """Units are close in time where slabs have windows, else by their slabs; a few large parts do best mixed."""
         slots = len(antibody.sizes)
         if self._tables.limits["ordered"][0]:
-            return (np.arange(slots)[:, None] + random.integers(slots)) % slots + random.normal(0, TUNE[17], (slots, 1))
+            return (np.arange(slots)[:, None] + random.integers(slots)) % slots + random.normal(0, 1, (slots, 1))
         kinds = self._tables.kinds[self._arrays.slabs["kind"][antibody.genes]]
         means = antibody.means(
             np.column_stack([kinds[name] for name in ("width", "thickness", "hardness", "finishing")])
         )
         points = (means - means.mean(axis=0)) / (means.std(axis=0) + 1e-9)
-        return points + random.normal(0, TUNE[16], points.shape)
+        return points + random.normal(0, 6 / count, points.shape)
 
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         return self._load(antibody, slots, fines, seed, self._tables)
 
     def _load(self, antibody: Antibody, numbers: np.ndarray, fines: np.ndarray, seed: int, tables: Tables) -> Chain:
         arrays, slots, count = self._arrays, len(antibody.sizes), len(antibody.genes)
-        kinds, loose = len(self._near), 2 * MOST_LOOSE
+        kinds, loose = len(self._near), MOST_LOOSE
         room = min(count, max(256, 2 * int(antibody.sizes.max(initial=0)), 4 * count // max(1, slots))) + 5
         state, prices = np.zeros(1, layout.STATE), arrays.prices.copy()
         state["slots"], state["slabs"], state["room"], state["seed"] = slots, count, room, seed
-        prices["weight"] = fines * prices["hard"]
+        prices["weight"] = np.minimum(fines, tables.limits["heaviest"]) * prices["hard"]
         places, yard = np.zeros(slots, layout.SLOT), np.zeros(kinds, layout.BLOCK)
         places["number"], yard["kind"], yard["home"] = numbers + self._kept + 1, np.arange(kinds), layout.YARD
         work = Work(
@@ -119,7 +120,6 @@ class RollingEngine:
             totals=arrays.totals,
             prices=prices,
             step_prices=np.zeros(1 << layout.STEP_BITS, np.int64),
-            tune=TUNE,
             state=state,
             slabs=arrays.slabs.copy(),
             homes=np.empty(len(arrays.slabs), np.int32),

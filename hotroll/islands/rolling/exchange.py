@@ -13,6 +13,8 @@ from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Wo
 from hotroll.islands.rolling.score import score
 from hotroll.islands.rolling.steps import link, step
 
+SIDEWAYS = 0.2  # the share of moves at no cost that are tried; most only trade like slabs
+
 
 @inlined
 def _left(row: Any, c: int) -> int:
@@ -84,7 +86,7 @@ def _reverse(row: Any, first: int, last: int) -> None:
 
 
 @kernel
-def _trade(w: Work, s: int, t: int, a1: int, a2: int, b1: int, b2: int, allowed: int) -> None:
+def _trade(w: Work, s: int, t: int, a1: int, a2: int, b1: int, b2: int, flip: bool, allowed: int) -> None:
     """Try slot `s` with its segment from cut `a1` to `a2` exchanged for slot `t`'s from `b1` to `b2`."""
     state = w.state[0]
     u, v, x, y = w.units[w.slots[s].live], w.units[w.slots[t].live], w.rows[w.slots[s].live], w.rows[w.slots[t].live]
@@ -96,8 +98,10 @@ def _trade(w: Work, s: int, t: int, a1: int, a2: int, b1: int, b2: int, allowed:
     for _ in range(2):
         target = draft(w, s)
         row = w.rows[target]
-        size = _append(w.slabs, row, 0, x, 2, 0, a1, i1)
-        size = _append(w.slabs, row, size, y, b1, j1, b2, j2)
+        before = _append(w.slabs, row, 0, x, 2, 0, a1, i1)
+        size = _append(w.slabs, row, before, y, b1, j1, b2, j2)
+        if flip:
+            _reverse(row, before + 1, size)
         size = _append(w.slabs, row, size, x, a2, i2, 2 * u.size + 2, 0)
         score(w, target, size, w.slots[s].number)
         s, t, u, v, x, y, a1, a2, b1, b2, i1, i2, j1, j2 = t, s, v, u, y, x, b1, b2, a1, a2, j1, j2, i1, i2
@@ -105,7 +109,7 @@ def _trade(w: Work, s: int, t: int, a1: int, a2: int, b1: int, b2: int, allowed:
 
 
 @inlined
-def _reach(state: Any, row: Any, size: int, c: int, forward: bool, blocks: int, inside: bool) -> int:
+def _reach(row: Any, size: int, c: int, forward: bool, blocks: int, inside: bool) -> int:
     """The cut `blocks` blocks on from `c`, within the unit."""
     if blocks == 0:
         return c
@@ -121,7 +125,10 @@ def _between(w: Work, s: int, i: int, t: int, j: int, allowed: int) -> None:
     u, v, x, y = w.units[w.slots[s].live], w.units[w.slots[t].live], w.rows[w.slots[s].live], w.rows[w.slots[t].live]
     draw = bits(state)
     forward, shape = draw >> 31 == 1, draw >> 28 & 7
-    a, b = 2 * (i + forward), 2 * (j + (not forward))
+    # Widths rise in a warm-up and fall in a body, so what passes from one to the other is inverted.
+    flip = (i + forward <= u.body) != (j < v.body) and w.limits[0].has_warm_up != 0 and draw >> 6 & 3 < 3
+    onward = forward != flip
+    a, b = 2 * (i + forward), 2 * (j + (not onward))
     if draw >> 25 & 7 == 0 and x[i].count > 1:
         a = 2 * i + 1
     if draw >> 22 & 7 == 0 and y[j].count > 1:
@@ -129,30 +136,29 @@ def _between(w: Work, s: int, i: int, t: int, j: int, allowed: int) -> None:
     if shape < 2:  # tails or heads
         mine, theirs = u.size + 1, v.size + 1
     elif shape < 7:
-        mine, theirs = (
-            0 if shape < 5 else 1 + (draw >> 18 & 1) * (draw >> 16 & 3),
-            1 + (draw >> 15 & 1) * (draw >> 13 & 3),
-        )
+        mine = 0 if shape < 5 else 1 + (draw >> 18 & 1) * (draw >> 16 & 3)
+        theirs = 1 + (draw >> 15 & 1) * (draw >> 13 & 3)
     else:
         mine, theirs = below(state, u.size + 1), 1 + below(state, v.size)
-    far_a = _reach(state, x, u.size, a, forward, mine, shape >= 2 and draw >> 10 & 7 == 0)
-    far_b = _reach(state, y, v.size, b, forward, theirs, shape >= 2 and draw >> 8 & 3 == 0)
+    far_a = _reach(x, u.size, a, forward, mine, shape >= 2 and draw >> 10 & 7 == 0)
+    far_b = _reach(y, v.size, b, onward, theirs, shape >= 2 and draw >> 8 & 3 == 0)
     a1, a2, b1, b2 = min(a, far_a), max(a, far_a), min(b, far_b), max(b, far_b)
     if b1 == b2:
         return
 
-    early = _early(w, u, a1) or _early(w, v, b1)
-    late = _early(w, u, a2) or _early(w, v, b2)
-    estimate = _made(w, _left(x, a1), _right(y, b1), early) + _made(w, _left(y, b2), _right(x, a2), late)
+    x1, x2, y1, y2 = _right(x, a1), _left(x, a2), _right(y, b1), _left(y, b2)
+    if flip:
+        x1, x2, y1, y2 = x2, x1, y2, y1
+    estimate = _made(w, _left(x, a1), y1, _early(w, u, a1)) + _made(w, y2, _right(x, a2), _early(w, u, a1))
     estimate -= _broken(w, u, x, a1) + _broken(w, v, y, b1) + _broken(w, v, y, b2)
     if a1 == a2:
-        estimate += _made(w, _left(y, b1), _right(y, b2), early)
+        estimate += _made(w, _left(y, b1), _right(y, b2), _early(w, v, b1))
     else:
-        estimate += _made(w, _left(y, b1), _right(x, a1), early) + _made(w, _left(x, a2), _right(y, b2), late)
+        estimate += _made(w, _left(y, b1), x1, _early(w, v, b1)) + _made(w, x2, _right(y, b2), _early(w, v, b1))
         estimate -= _broken(w, u, x, a2)
-    if estimate - w.limits[0].change_penalty * (b2 - b1 == 2 * v.size) - u.charges - v.charges <= allowed:
-        if estimate != 0 or u.charges + v.charges > 0 or chance(state, w.tune[11]):
-            _trade(w, s, t, a1, a2, b1, b2, allowed)
+    relief = u.charges + v.charges + w.limits[0].change_penalty * (b2 - b1 == 2 * v.size)
+    if estimate - relief <= allowed and (estimate != 0 or relief > 0 or chance(state, SIDEWAYS)):
+        _trade(w, s, t, a1, a2, b1, b2, flip, allowed)
 
 
 @kernel
@@ -241,4 +247,4 @@ def regroup(w: Work, s: int, allowed: int) -> None:
         if not (w.limits[0].ordered and chance(state, 0.5)):
             a = _valid(w.rows[w.slots[s].live], 2 + below(state, 2 * mine + 1))
             b = _valid(w.rows[w.slots[t].live], 2 + below(state, 2 * theirs + 1))
-        _trade(w, s, t, a, 2 * mine + 2, b, 2 * theirs + 2, allowed)
+        _trade(w, s, t, a, 2 * mine + 2, b, 2 * theirs + 2, False, allowed)

@@ -15,6 +15,7 @@ from hotroll.islands.rolling.score import excess, price, score
 from hotroll.islands.rolling.steps import body_link, warm_link
 
 OPTIONS = 4
+SPARING = 0.3  # the chance of placing only a few slabs where a block gains
 BLINK = 0.03  # the chance of overlooking a place, so that greed does not always repeat itself
 
 
@@ -174,7 +175,7 @@ def insert_last(w: Work, split: int, breadth: int) -> bool:
         return skip >= 0
 
     option = w.options[chosen]
-    if best < 0 and option.portion > 1 and chance(state, w.tune[10]):
+    if best < 0 and option.portion > 1 and chance(state, SPARING):
         # A slab or two may be all that this gain takes, and the others can bridge another jump.
         option.portion, tried = 1 if chance(state, 0.6) else 1 + below(state, min(option.portion, 4)), -1
     if tried != chosen:

@@ -45,7 +45,7 @@ NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
-    "kinds dense columns totals fixed ordered change_penalty typical_length heaviest lightest "
+    "kinds dense columns totals fixed ordered change_penalty typical_length heaviest lightest hot cold "
     "tolerance min_length max_length min_slabs max_slabs max_run max_reversals "
     "max_drop max_thickness_jump max_hardness_jump max_temp_jump "
     "has_warm_up min_warm_slabs max_warm_slabs max_warm_length max_warm_hardness max_warm_step max_warm_thickness_jump"
@@ -66,7 +66,7 @@ UNIT = record(
 SLOT = record("number live shown seen")  # `live` is its accepted row; `shown` differs while it has a draft
 OPTION = record("estimate slot position portion")
 STATE = record(
-    "slots slabs room touched loose taken returned since stamp spare gaps "
+    "slots slabs room touched loose taken returned since stamp spare gaps cohesion "
     "yard_change cost excess best_cost best_excess credit",
     seed=np.uint64,
 )
@@ -96,7 +96,6 @@ class Work(NamedTuple):
     totals: Any
     prices: Any
     step_prices: Any  # by the bits of a step
-    tune: Any
     state: Any
     slabs: Any
     homes: Any  # each slab's slot

@@ -2,12 +2,16 @@
 
 from hotroll.islands.jit.chance import below, bits, chance
 from hotroll.islands.jit.decorators import inlined, kernel
-from hotroll.islands.rolling.drafts import change, cut, draft, find, member, neighbour, settle
+from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import YARD, Work
 from hotroll.islands.rolling.score import score
 
-MOST_LOOSE = 96
+LONGEST_STRING = 5  # blocks
+MOST_STRINGS = 3
+MOST_LOOSE = 32  # strings of blocks, draws from the yard, and one to sort with
+PARTIAL = 0.3  # the chance of leaving part of a block behind
+BREADTH = 10  # neighbouring kinds whose units are searched for places
 
 
 @inlined
@@ -23,11 +27,11 @@ def _take_from_yard(w: Work, kind: int) -> None:
 
 
 @inlined
-def _take_string(w: Work, s: int, position: int, longest: int) -> None:
+def _take_string(w: Work, s: int, position: int) -> None:
     """Take out a string of blocks around `position`, sometimes leaving part of a block behind."""
     state, slot = w.state[0], w.slots[s]
     size, source = w.units[slot.shown].size, w.rows[slot.shown]
-    length = 1 + below(state, min(size, longest))
+    length = 1 + below(state, min(size, LONGEST_STRING))
     first = min(max(1, position - below(state, length)), size - length + 1)
     target = draft(w, s)
     row, kept = w.rows[target], 0
@@ -36,7 +40,7 @@ def _take_string(w: Work, s: int, position: int, longest: int) -> None:
         row[kept] = source[i]
         if first <= i < first + length:
             count = row[kept].count
-            if count > 1 and chance(state, w.tune[5]):
+            if count > 1 and chance(state, PARTIAL):
                 count = 1 if chance(state, 0.5) else 1 + below(state, count - 1)
                 cut(w.slabs, row[kept], count, w.loose[state.loose])
             else:
@@ -56,7 +60,7 @@ def _sort_loose(w: Work) -> None:
         loose[spare] = loose[i]
         loose[i] = loose[j]
         loose[j] = loose[spare]
-    if order < w.tune[6]:
+    if order < 6:
         return
     for i in range(1, state.loose):
         loose[spare] = loose[i]
@@ -71,13 +75,12 @@ def _sort_loose(w: Work) -> None:
 def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> None:
     """Mutate around a block of slot `s`, or around a random slab if `position` is 0."""
     state = w.state[0]
-    longest = int(w.tune[3])
     if position:
         seed = w.rows[w.slots[s].shown][position].kind
-        _take_string(w, s, position, longest)
+        _take_string(w, s, position)
     else:
         seed = w.slabs[w.members[below(state, state.slabs)]].kind
-    strings = below(state, int(w.tune[4])) + (position == 0)
+    strings = below(state, MOST_STRINGS) + (position == 0)
     for _ in range(4 * strings):
         kind = neighbour(w, seed)
         home = w.homes[member(w, kind)]
@@ -88,23 +91,12 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
         if shown == w.slots[home].live or (bits(state) >> 30 == 0):
             found = find(w.rows[shown], w.units[shown].size, kind, 1)
             if found:
-                _take_string(w, home, found, longest)
+                _take_string(w, home, found)
                 strings -= 1
                 if strings == 0:
                     break
     _sort_loose(w)
-    split = int(temperature * w.tune[7] * below(state, 64) / 32)
-    while state.loose and state.returned < MOST_LOOSE and insert_last(w, split, int(w.tune[8])):
-        if w.tune[9] > 0 and _hopeless(w, allowed, temperature):
-            break
+    split = int(temperature * below(state, 64) / 32)
+    while state.loose and insert_last(w, split, BREADTH):
+        pass
     settle(w, allowed)
-
-
-@inlined
-def _hopeless(w: Work, allowed: int, temperature: float) -> bool:
-    state = w.state[0]
-    relief = 0
-    for t in range(state.touched):
-        unit = w.units[w.slots[w.touched[t]].shown]
-        relief += max(unit.fine, unit.charges)
-    return change(w) - relief > allowed + state.loose * w.tune[9]

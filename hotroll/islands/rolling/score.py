@@ -74,8 +74,9 @@ def _judge_warm_up(w: Work, unit: Any, row: Any) -> None:
 
 @inlined
 def _judge_steps(w: Work, unit: Any, row: Any) -> None:
-    points = 0
+    points, changes = 0, 0
     for i in range(1, unit.size):
+        changes += row[i].kind != row[i + 1].kind
         packed = step(w, row[i].kind, row[i + 1].kind)
         points += packed >> STEP_BITS
         broken = packed & (WARM_RULES if i < unit.body else BODY_RULES)
@@ -83,6 +84,7 @@ def _judge_steps(w: Work, unit: Any, row: Any) -> None:
             for rule in range(STEP_BITS):
                 _charge(w.prices, unit, rule, BREACH * (broken >> rule & 1), 1)
     unit.cost += points
+    unit.fine += changes * w.state[0].cohesion
 
 
 @inlined

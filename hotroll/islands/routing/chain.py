@@ -7,10 +7,13 @@ from hotroll.islands.jit.chance import allowance
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.jit.spans import spans
-from hotroll.islands.routing.drafts import make_live
+from hotroll.islands.routing.drafts import accept, make_live
 from hotroll.islands.routing.exchange import exchange
 from hotroll.islands.routing.layout import Work
-from hotroll.islands.routing.mutation import mutate
+from hotroll.islands.routing.mutation import insert, mutate
+
+EXCHANGES = 5  # swaps and inversions tried in a step, beside one mutation
+RAISE, LOWER = 0.03, 0.003  # of the fine in a round; some route is then overloaded in about one round of eleven
 
 
 @kernel
@@ -41,7 +44,7 @@ def _remember(w: Work) -> None:
 def _adapt_fine(w: Work) -> None:
     """Raise the fine while a route is overloaded and lower it otherwise, so that the chain stays near the border."""
     state, limits = w.state[0], w.limits[0]
-    fine = state.fine * (1 + w.tune[12] if state.excess else 1 - w.tune[13])
+    fine = state.fine * (1 + RAISE if state.excess else 1 - LOWER)
     state.fine = min(max(fine, limits.lightest), limits.heaviest)
     for s in range(state.slots):
         if w.routes[s].size == 0:
@@ -50,7 +53,7 @@ def _adapt_fine(w: Work) -> None:
 
 @entry
 def load(work: Work) -> None:
-    """Take up the antibody in `genes` and `sizes`."""
+    """Take up the antibody in `genes` and `sizes`, and insert the customers in its yard."""
     w = spans(work)
     at = 0
     for s in range(w.state[0].slots):
@@ -60,7 +63,12 @@ def load(work: Work) -> None:
             w.rows[2 * s][i + 1].node = w.genes[at + i]
         at += route.size
         make_live(w, s)
+    for node in work.genes[at:]:
+        w.state[0].change = 0
+        insert(w, node, NO_LIMIT, True)
+        accept(w)
     w.state[0].best_excess = NO_LIMIT
+    _write(w, w.genes, w.sizes)
     _remember(w)
 
 
@@ -71,7 +79,7 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
     state = w.state[0]
     for _ in range(rounds):
         for _ in range(ROUND):
-            for _ in range(int(w.tune[0])):
+            for _ in range(EXCHANGES):
                 exchange(w, temperature)
             _remember(w)
             mutate(w, allowance(state, temperature))

@@ -1,13 +1,11 @@
 """Trying a move. Each route has two rows: a move writes drafts, and `accept` or `reject` ends it."""
 
-from typing import Any
-
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.routing.layout import Work
 
 
 @inlined
-def draft(w: Work, s: int) -> Any:
+def draft(w: Work, s: int) -> int:
     """The row of slot `s` that may be written; what it holds is up to the caller."""
     route, state = w.routes[s], w.state[0]
     if route.shown == route.live:
@@ -15,7 +13,7 @@ def draft(w: Work, s: int) -> Any:
         w.touched[state.touched] = s
         state.touched += 1
         route.shown = route.live ^ 1
-    return w.rows[route.shown]
+    return route.shown
 
 
 @inlined

@@ -1,6 +1,6 @@
 """A routing instance as plain integer arrays."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ BARRIER = 1 << 29
 _OFFSETS = {"nearest": 0.5, "exact": 0.5, "up": 1 - 1e-9, "down": 0.0}
 
 
-@dataclass(frozen=True, eq=False)
-class RoutingArrays:
+class RoutingArrays(NamedTuple):
     """One of `coords` and `matrix` is empty."""
 
     limits: np.ndarray

@@ -14,8 +14,10 @@ from hotroll.islands.routing.layout import NEAR, Work
 from hotroll.islands.routing.mutation import MOST_LOOSE
 from hotroll.islands.routing.savings import fit_routes, savings_routes
 
-TUNE = np.array([5, 1, 0.2, 10, 10, 0.5, 0.9, 0.0, 12, 0.1, 0, 0, 0.02, 0.01, 1, 0.03, 0.5, 0, 0, 0, 0, 0, 0, 0], float)
-LARGEST_TABLE = 2500  # nodes; of a longer route, a chain takes a stretch
+HOT, COLD = 1.1, 0.05  # temperatures, in usual steps
+LARGEST_TABLE = 4000  # nodes; of a longer route, a chain takes a stretch
+
+Tables = tuple[np.ndarray, np.ndarray, np.ndarray]  # costs, their transpose, and neighbours
 
 
 class RoutingChain(Chain):
@@ -25,7 +27,7 @@ class RoutingChain(Chain):
 
     @property
     def fines(self) -> np.ndarray:
-        return self._work.state["fine"].copy()
+        return self.work.state["fine"].copy()
 
     def current(self) -> Antibody:
         return self._restore(super().current())
@@ -35,19 +37,21 @@ class RoutingChain(Chain):
 
 
 class RoutingEngine:
-    rounds = 50
-    largest_part = 700
+    rounds = 52
+    largest_part = 900
     smallest_part = 4
 
     def __init__(self, arrays: RoutingArrays, count: int | None) -> None:
         self._arrays, self._count = arrays, count
         self._near = neighbours(arrays)
-        self.size = len(arrays.demands) - 1
+        self.size = self.bulk = len(arrays.demands) - 1
+        self.breach = int(arrays.limits["typical_demand"][0])
         self.divisible, self.labels = True, np.arange(self.size + 1)
         nodes, near = np.arange(self.size + 1)[:, None], self._near[:, :4]
         gaps = np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes))[1:]
         gaps = np.abs(gaps[gaps != arrays.limits["barrier"][0]])
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
+        self.hot, self.cold = self.scale * HOT, self.scale * COLD
         self._limits = arrays.limits.copy()
         per_demand = self.scale / self._limits["typical_demand"][0]
         self._limits["lightest"] = per_demand / 10
@@ -59,15 +63,13 @@ class RoutingEngine:
         tiny = RoutingEngine(point, 1)
         tiny.open(tiny.build(None, 0), np.zeros(1, np.int32), self.first_fines, 0).anneal(0, 1.0)
 
-    def heat(self, effort: float) -> tuple[float, float]:
-        return self.scale * TUNE[14], self.scale * TUNE[15]
-
-    def build(self, start: Antibody | None, seed: int) -> Antibody:
+    def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         if start is None:
-            routes = savings_routes(self._arrays, self._near, self._count or 0)
+            routes = savings_routes(self._arrays, self._near, self._count or 0, seed if varied else None)
         else:
             routes = [*start.units(), *start.yard.reshape(-1, 1)]
-        return self.score(Antibody.of(fit_routes(self._arrays, routes, self._count or max(1, len(routes)))))
+        count = max(1, len(routes)) if self._count is None else self._count
+        return self.score(Antibody.of(fit_routes(self._arrays, routes, count)))
 
     def score(self, antibody: Antibody, slots: Ints | None = None) -> Antibody:
         arrays, limits, sizes = self._arrays, self._limits[0], antibody.sizes
@@ -80,23 +82,23 @@ class RoutingEngine:
             legs.sum(), np.maximum(loads - limits["capacity"], 0).sum() + limits["typical_demand"] * faults
         )
 
-    def sketch(self, antibody: Antibody, random: np.random.Generator) -> np.ndarray:
-        """Where each route lies: nearer to one random customer or to another, or by its bearing from the depot."""
+    def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
+        """A route's centre or its bearing from the depot; without coordinates, its distances to a few customers."""
         arrays, genes = self._arrays, antibody.genes
         if len(arrays.coords):
             points = arrays.coords[genes] - arrays.coords[0]
         else:
             points = distances(arrays, genes[:, None], random.choice(genes, 4)).astype(float)
         centres = antibody.means(points)
-        if len(arrays.coords) and random.random() < TUNE[16]:
+        if len(arrays.coords) and random.random() < 0.5:
             centres /= np.sqrt((centres**2).sum(axis=1, keepdims=True)) + 1e-9
         return centres
 
     @cached_property
-    def _whole(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _whole(self) -> Tables:
         return self._tables(np.arange(self.size + 1))
 
-    def _tables(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _tables(self, nodes: np.ndarray) -> Tables:
         costs = cost_table(self._arrays, nodes)
         local, near = np.zeros(self.size + 1, np.int32), np.zeros((len(nodes), NEAR), np.int32)
         local[nodes] = np.arange(len(nodes))
@@ -134,11 +136,9 @@ class RoutingEngine:
 
         return RoutingChain(work, restore)
 
-    def _load(
-        self, antibody: Antibody, demands: np.ndarray, tables: tuple[np.ndarray, ...], fines: np.ndarray, seed: int
-    ) -> Work:
-        slots, count = len(antibody.sizes), len(antibody.genes)
-        room = min(count, max(100, 3 * int(antibody.sizes.max(initial=0))))
+    def _load(self, antibody: Antibody, demands: np.ndarray, tables: Tables, fines: np.ndarray, seed: int) -> Work:
+        slots, count, fines = len(antibody.sizes), len(antibody.genes), np.minimum(fines, self._limits["heaviest"])
+        room = min(count, max(100, 3 * int(antibody.sizes.max(initial=0)) + len(antibody.yard)))
         state, nodes = np.zeros(1, layout.STATE), np.zeros(count + 1, layout.NODE)
         state["slots"], state["customers"], state["room"], state["fine"], state["seed"] = (
             slots,
@@ -151,7 +151,6 @@ class RoutingEngine:
         work = Work(
             self._limits,
             *tables,
-            tune=TUNE,
             state=state,
             nodes=nodes,
             routes=np.zeros(slots, layout.ROUTE),

@@ -35,7 +35,7 @@ def _trade_tails(w: Work, a: Any, b: Any, crossed: bool, allowed: int) -> None:
         return
     if max(size, m + n - size) > w.state[0].room or (size == m + n and w.limits[0].fixed):
         return
-    first, second = draft(w, s), draft(w, t)
+    first, second = w.rows[draft(w, s)], w.rows[draft(w, t)]
     _append(first, 0, x, 1, i, 1)
     if crossed:
         u.size = _append(first, i, y, j, 1, -1)
@@ -53,7 +53,7 @@ def _invert(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     x = w.rows[route.live]
     change = w.costs[x[i].node][x[j].node] + w.costs[x[i + 1].node][x[j + 1].node] - x[i].leg - x[j].leg
     if j > i + 1 and change <= allowed:
-        row = draft(w, s)
+        row = w.rows[draft(w, s)]
         _append(row, _append(row, _append(row, 0, x, 1, i, 1), x, j, i + 1, -1), x, j + 1, route.size, 1)
         accept(w)
 
@@ -70,7 +70,7 @@ def _swap_segments(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     change = costs[x[i].node][x[j + 1].node] + costs[x[k].node][x[i + 1].node] + costs[x[j].node][x[k + 1].node]
     if change - x[i].leg - x[j].leg - x[k].leg <= allowed:
         low, high = min(i, j, k), max(i, j, k)
-        middle, row = i + j + k - low - high, draft(w, s)
+        middle, row = i + j + k - low - high, w.rows[draft(w, s)]
         size = _append(row, _append(row, 0, x, 1, low, 1), x, middle + 1, high, 1)
         _append(row, _append(row, size, x, low + 1, middle, 1), x, high + 1, route.size, 1)
         accept(w)

@@ -33,7 +33,6 @@ class Work(NamedTuple):
     costs: Any
     costs_to: Any  # the transpose, so that both directions are read along a row
     near: Any
-    tune: Any
     state: Any
     nodes: Any
     routes: Any  # by slot, as the present move leaves them

@@ -9,21 +9,25 @@ from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.routing.drafts import accept, draft, overload, reject
 from hotroll.islands.routing.layout import NEAR, Work
 
+LONGEST_STRING = 10
+USUAL_LOOSE = 10
 MOST_LOOSE = 128
-BLINK = 0.01  # the chance of overlooking a place, so that greed does not always repeat itself
+BREADTH = 10  # neighbours whose routes are searched for places; one mutation in ten searches all
+PLACE_BITS = 12
+BLINK = 100  # one place in so many is overlooked, so that greed does not always repeat itself
 
 
 @inlined
 def _take_string(w: Work, s: int, position: int, longest: int) -> None:
-    """Take out a string around `position`; half of the time a piece in its middle stays."""
+    """Take out a string around `position`; often a piece in its middle stays."""
     state, route = w.state[0], w.routes[s]
     size, source = route.size, w.rows[route.shown]
     length, stay = 1 + below(state, min(size, longest)), 0
-    if 1 < length < size and chance(state, w.tune[5]):
-        stay = 1 + below(state, size - length) if chance(state, w.tune[6]) else 1
+    if 1 < length < size and chance(state, 0.6):
+        stay = 1 + below(state, size - length) if chance(state, 0.7) else 1
     first = min(max(1, position - below(state, length + stay)), size - length - stay + 1)
     gap = first + 1 + below(state, length - 1)
-    row = draft(w, s)
+    row = w.rows[draft(w, s)]
     for i in range(first):
         row[i] = source[i]
     kept, load, change = first - 1, route.load, 0
@@ -46,10 +50,11 @@ def _take_string(w: Work, s: int, position: int, longest: int) -> None:
 @inlined
 def _ruin(w: Work) -> None:
     state = w.state[0]
-    longest = max(1, min(int(w.tune[3]), state.customers // state.used))
-    strings = 1 + (int(bits(state) * max(1.0, 4 * w.tune[4] / (1 + longest) - 1)) >> 32)
+    longest = max(1, min(LONGEST_STRING, state.customers // state.used))
+    more = int(bits(state) * (4 * USUAL_LOOSE / (1 + longest) - 2)) >> 32
+    strings = 1 if chance(state, 0.2) else 2 + more
     seed = 1 + below(state, state.customers)
-    node, again = seed, state.used < 4 or chance(state, w.tune[7])
+    node, again = seed, state.used < 4  # with few routes, one may give several strings
     for i in range(NEAR):
         home, position = w.nodes[node].home, w.nodes[node].position
         route = w.routes[home]
@@ -94,16 +99,18 @@ def _survey(w: Work, node: int, s: int, best: int, slot: int, place: int) -> tup
     if base >= best or route.size >= state.room:
         return best, slot, place
     row, leaving, arriving = w.rows[route.shown], w.costs[node], w.costs_to[node]
-    limit = best - base
+    overlooked = below(state, max(BLINK, route.size + 1))
+    cheapest = NO_LIMIT  # the cost above the place, so that the loop has no branch to mispredict
     for i in range(route.size + 1):
         added = arriving[row[i].node] + leaving[row[i + 1].node] - row[i].leg
-        if added < limit and not chance(state, BLINK):
-            limit, slot, place = added, s, i
-    return limit + base, slot, place
+        cheapest = min(cheapest, NO_LIMIT if i == overlooked else added << PLACE_BITS | i)
+    if base + (cheapest >> PLACE_BITS) < best:
+        return base + (cheapest >> PLACE_BITS), s, cheapest & (1 << PLACE_BITS) - 1
+    return best, slot, place
 
 
-@inlined
-def _insert(w: Work, node: int, allowed: int, everywhere: bool) -> bool:
+@kernel
+def insert(w: Work, node: int, allowed: int, everywhere: bool) -> bool:
     """Put a customer at its best place, unless that takes the move past what is allowed."""
     state = w.state[0]
     state.stamp += 1
@@ -111,7 +118,7 @@ def _insert(w: Work, node: int, allowed: int, everywhere: bool) -> bool:
     for t in range(state.touched):
         w.routes[w.touched[t]].seen = state.stamp
         best, slot, place = _survey(w, node, w.touched[t], best, slot, place)
-    others = state.slots if everywhere else int(w.tune[8])
+    others = state.slots if everywhere else BREADTH
     for i in range(others + 1):
         if i == others:
             s = state.spare
@@ -127,7 +134,7 @@ def _insert(w: Work, node: int, allowed: int, everywhere: bool) -> bool:
 
     route = w.routes[slot]
     source, fresh = w.rows[route.shown], route.shown == route.live
-    row = draft(w, slot)
+    row = w.rows[draft(w, slot)]
     for i in range(route.size + 1, place, -1):
         row[i + 1] = source[i]
     for i in range(place + 1 if fresh else 0):
@@ -154,11 +161,10 @@ def mutate(w: Work, allowed: int) -> None:
     _ruin(w)
     state.change += _emptied(w)
     _sort_loose(w)
-    everywhere = state.slots <= w.tune[8] or chance(state, w.tune[9])
+    everywhere = state.slots <= BREADTH or chance(state, 0.1)
     for i in range(state.loose):
         # An insertion seldom gains anything, so the move is given up as soon as it passes its allowance.
-        hope = _emptied(w) + (NO_LIMIT >> 8 if w.tune[10] else 0) if i < state.loose - 1 else 0
-        if not _insert(w, w.loose[i], allowed + hope, everywhere):
+        if not insert(w, w.loose[i], allowed + _emptied(w) * (i + 1 < state.loose), everywhere):
             reject(w)
             return
     accept(w)

@@ -27,7 +27,8 @@ def _link(starts: Any, ends: Any, limits: Any, fewest: int, loads: Any, far_ends
             loads[first] = loads[last] = loads[a] + loads[b]
 
 
-def savings_routes(arrays: RoutingArrays, near: np.ndarray, fewest: int) -> list[np.ndarray]:
+def savings_routes(arrays: RoutingArrays, near: np.ndarray, fewest: int, seed: int | None) -> list[np.ndarray]:
+    """With a seed, each saving is scaled at random."""
     count, symmetric = len(near), arrays.limits["symmetric"][0]
     starts, ends = np.repeat(np.arange(count), CANDIDATES), near[:, :CANDIDATES].ravel().astype(np.int64)
     starts, ends = starts[ends > 0], ends[ends > 0]
@@ -36,7 +37,8 @@ def savings_routes(arrays: RoutingArrays, near: np.ndarray, fewest: int) -> list
     losses = distances(arrays, starts, ends)
     if fewest != 1:  # a single route visits the depot once, wherever it lies
         losses -= distances(arrays, starts, 0) + distances(arrays, 0, ends)
-    order = np.argsort(losses, kind="stable")
+    noise = 1 if seed is None else np.random.default_rng(seed).uniform(0.5, 1, len(losses))
+    order = np.argsort(losses * noise, kind="stable")
     links = np.zeros((count, 2), np.int64)
     _link(starts[order], ends[order], arrays.limits, fewest, arrays.demands.copy(), np.arange(count), links)
 

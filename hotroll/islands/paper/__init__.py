@@ -1,0 +1,1 @@
+"""The algorithm as Chen, Yang and Wu published it: `hdaic`, and `daic` without the annealing."""

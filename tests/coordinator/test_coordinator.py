@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from hotroll.coordinator.coordinator import Coordinator
+from hotroll.coordinator.topology import routes
+from hotroll.islands.encode import encode
+from hotroll.islands.island import Island
+from hotroll.islands.messages import Budget
+from hotroll.model.check import check
+from hotroll.model.generate import generate
+from hotroll.model.options import Migration, SearchOptions
+from hotroll.model.outcome import COORDINATOR
+from tests.islands.support import epochs, searched
+from tests.islands.test_routing import random_routing
+
+LONG = 10_000  # generations: enough for islands to keep populations apart
+
+
+def pair(instance, **options):
+    encoded, options = encode(instance), SearchOptions(**{"islands": 2, **options})
+    return encoded, options, Coordinator(encoded, options), Island(encoded, options)
+
+
+def test_topologies():
+    random = np.random.default_rng(0)
+    assert routes("ring", [2, 0, 1], random) == [(0, 1), (1, 2), (2, 0)]
+    assert routes("all-to-best", [2, 0, 1], random) == [(0, 2), (1, 2)]
+    draws = {tuple(sorted(routes("random", range(4), random))) for _ in range(20)}
+    assert len(draws) > 1
+    assert all(sorted(target for _, target in pairs) == [0, 1, 2, 3] for pairs in draws)
+    assert routes("ring", [0], random) == []
+
+
+@pytest.mark.parametrize("migrants", [0, 1, 2])
+def test_each_island_receives_the_number_of_migrants_asked_for(migrants):
+    _, _, coordinator, island = pair(generate(150, seed=1)[0], population=2, migration=Migration(migrants=migrants))
+    *_, (_, rows) = epochs(coordinator, island, 2, 5, total=LONG)
+    assert sorted(row.target for row in rows if row.source != COORDINATOR) == [0] * migrants + [1] * migrants
+
+
+def test_islands_share_a_large_plan_and_the_parts_add_up():
+    pool, _ = generate(1600, seed=1)
+    _, _, coordinator, island = pair(pool)
+    for reports, _ in epochs(coordinator, island, 2, 8, interval=4):
+        assert sum(len(report.best.genes) for report in reports) == pool.size
+    assert coordinator.standings()[0].objective == pytest.approx(float(check(pool, coordinator.plan()).objective))
+
+
+def test_a_part_whose_island_is_lost_stays_as_it_was():
+    pool, _ = generate(1600, seed=1)
+    _, _, coordinator, island = pair(pool)
+    before = coordinator.standings()[0]
+    first, _ = coordinator.orders(Budget(2, None, 0.9, 1, 20), [0, 1])
+    coordinator.absorb([island.epoch(first)])
+    assert "each_slab_once" not in check(pool, coordinator.plan()).counts
+    assert coordinator.standings()[0].objective < before.objective
+
+
+@pytest.mark.parametrize(("size", "total"), [(150, LONG), (1600, None)])
+def test_a_snapshot_goes_on_exactly_as_the_run_did(size, total):
+    encoded, options, coordinator, island = pair(generate(size, seed=2)[0], seed=3)
+    snapshots = [coordinator.snapshot() for _ in epochs(coordinator, island, 2, 10, total=total)]
+    for snapshot in snapshots[2::5]:
+        resumed = Coordinator(encoded, options, snapshot)
+        list(epochs(resumed, island, 2, 10, total=total))
+        assert (resumed.plan(), resumed.standings()) == (coordinator.plan(), coordinator.standings())
+
+
+def test_a_snapshot_of_another_problem_is_refused():
+    snapshot = searched(random_routing(1, 20), count=1).snapshot()
+    snapshot["genes"][0] = 10**6
+    with pytest.raises(ValueError, match="another layout or problem"):
+        Coordinator(encode(random_routing(1, 20)), SearchOptions(islands=2), snapshot)
