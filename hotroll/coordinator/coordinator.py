@@ -91,6 +91,7 @@ class Coordinator:
                 immigrants=tuple(immigrants.get(island, ())),
                 survivors=schedule.survivors(progress),
                 pressure=schedule.pressure(progress),
+                last=schedule.recombining(budget.end - state.round),
                 recombining=schedule.recombining(progress),
                 temperatures=(schedule.temperature(progress), schedule.temperature(budget.end - state.round)),
                 fines=own.fines,

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hotroll.islands.antibody import Antibody
-from hotroll.islands.rolling.encode import SCALE, PoolArrays, encode_pool
+from hotroll.islands.rolling.encode import PoolArrays, encode_pool
+from hotroll.islands.rolling.layout import SCALE
 from hotroll.islands.routing.encode import RoutingArrays, encode_routing
 from hotroll.model.check import check
 from hotroll.model.errors import InputError

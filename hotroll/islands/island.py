@@ -51,4 +51,5 @@ class Island:
             foci[turns[slices % len(turns)]].chain.anneal(self._rounds, hot + (cold - hot) * moment)
         results = sorted((focus.results() for focus in foci), key=lambda result: result[1].rank)
         fines = np.median([focus.chain.fines for focus in foci], axis=0)
-        return [current for current, _ in results], best_of(best for _, best in results), fines, slices
+        going_on = [best if order.last else current for current, best in results]
+        return going_on, best_of(best for _, best in results), fines, slices

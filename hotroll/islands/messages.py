@@ -60,6 +60,7 @@ class Order:
     immigrants: tuple[Migrant, ...]
     survivors: int  # the size of the population in this epoch
     pressure: float  # how steeply affinity falls with rank
+    last: bool  # of the cooling epochs: each antibody ends as the best that it has just been
     recombining: bool  # the antibodies have cooled, and now take grafts from one another
     temperatures: tuple[float, float]  # at the epoch's start and end
     fines: np.ndarray

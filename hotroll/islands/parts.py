@@ -62,10 +62,11 @@ class Focus:
         self, engine: Engine, antibody: Antibody, slots: Ints | None, fines: np.ndarray, random: np.random.Generator
     ) -> None:
         places = np.arange(len(antibody.sizes), dtype=np.int32)
-        slots = places if slots is None else slots
         count = min(-(-len(antibody.genes) // engine.largest_part), most_parts(engine, antibody))
         self._rest = divide(engine, antibody, count, random) if count > 1 else [Part(places, antibody)]
         self._slots, part = self._rest.pop(random.integers(len(self._rest)))
+        self._partial = slots is not None or count > 1
+        slots = places if slots is None else slots
         self.chain: Chain = engine.open(part, slots[self._slots], fines, int(random.integers(1 << 62)))
         before = self.chain.current()
         self._outside = antibody.cost - before.cost, antibody.excess - before.excess
@@ -77,6 +78,9 @@ class Focus:
         return whole.scored(part.cost + self._outside[0], part.excess + self._outside[1])
 
     def results(self) -> tuple[Antibody, Antibody]:
-        """The antibody to go on from, which has no more breaches than need be, and the best one met."""
+        """The antibody to go on from, and the best one met.
+
+        A part that went back with a new breach would spoil the whole plan until its next turn.
+        """
         current, best = self.chain.current(), self.chain.best()
-        return self._whole(best if current.excess > best.excess else current), self._whole(best)
+        return self._whole(best if self._partial and current.excess > best.excess else current), self._whole(best)

@@ -9,7 +9,7 @@ from hotroll.islands.antibody import Antibody, Ints, joined
 from hotroll.islands.engine import Chain, Engine
 from hotroll.islands.graft import graft, matching_groups, overlaps
 from hotroll.islands.messages import SLICES
-from hotroll.islands.selection import clones
+from hotroll.islands.selection import clones, reselect
 
 CANDIDATES = 2  # grafts looked at for each one that is annealed
 MOST_UNITS = 10  # in a graft
@@ -60,9 +60,10 @@ def recombine(
         _, changed, chain = min(candidates, key=lambda candidate: candidate[0])
         slices += _anneal(chain, engine, clock, now, random.choice(LENGTHS))
         new, old = chain.best(), engine.score(host.part(changed, host.yard), changed)
-        if new.rank <= old.rank:
+        if new.rank < old.rank:
             rest = np.setdiff1d(np.arange(len(host.sizes), dtype=np.int32), changed)
             whole = joined([(changed, new), (rest, host.part(rest))])
-            members[place] = whole.scored(host.cost + new.cost - old.cost, host.excess + new.excess - old.excess)
-            members.sort(key=lambda member: member.rank)
+            child = whole.scored(host.cost + new.cost - old.cost, host.excess + new.excess - old.excess)
+            # It replaces what it is most like, not its host, or all would soon be copies of the best.
+            members, _ = reselect(members, [child], engine.labels, len(members))
     return members, slices

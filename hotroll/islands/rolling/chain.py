@@ -9,16 +9,14 @@ from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling.drafts import count_gaps, merge, rehome, settle
 from hotroll.islands.rolling.exchange import exchange, regroup
+from hotroll.islands.rolling.hypermutation import anchor, hypermutate
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import BREACH, EDGE, LOOSE, NEAR, RULE_COUNT, STEP_BITS, UNIT_COUNT, YARD, Work
-from hotroll.islands.rolling.mutation import mutate
 from hotroll.islands.rolling.score import score
-from hotroll.islands.rolling.steps import step
 
 EXCHANGES = 30  # swaps and inversions tried in a step, beside one mutation
 REGROUP = 0.2  # the chance of a move of whole units in a step
 RAISE, LOWER = 0.07, 0.005  # of a fine in a round; a rule is then broken in about one round of fourteen
-FREEDOM = 0.7  # at the start, a mutation is this hot for each point that its place costs
 COHESION = 0.8  # a change of kind is fined this many temperatures, or heat would scatter like slabs
 
 
@@ -166,42 +164,6 @@ def load(work: Work, genes: Any, sizes: Any, near: Any) -> None:
     _remember(w)
 
 
-@inlined
-def _trouble(w: Work, s: int, i: int) -> int:
-    """What the dearer of a block's two steps costs, and its unit's hard breaches."""
-    unit, row = w.units[w.slots[s].live], w.rows[w.slots[s].live]
-    dearest = max(step(w, row[i - 1].kind, row[i].kind), step(w, row[i].kind, row[i + 1].kind)) >> STEP_BITS
-    return dearest + (unit.fine if unit.excess else 0)
-
-
-@inlined
-def _anchor(w: Work) -> tuple[int, int]:
-    """A random slot and a block in it; block 0 if it is empty."""
-    s = below(w.state[0], w.state[0].slots)
-    size = w.units[w.slots[s].live].size
-    return s, min(size, 1 + below(w.state[0], size))
-
-
-@inlined
-def _hypermutate(w: Work, temperature: float) -> None:
-    """Equation 9, within a plan: the worse a place is, the more often and the more freely it mutates."""
-    s, i = _anchor(w)
-    if i == 0 or chance(w.state[0], 0.1):
-        mutate(w, s, 0, allowance(w.state[0], temperature), temperature)
-        return
-    trouble = _trouble(w, s, i)
-    for _ in range(2):
-        t, j = _anchor(w)
-        if j and _trouble(w, t, j) > trouble:
-            s, i, trouble = t, j, _trouble(w, t, j)
-    limits = w.limits[0]
-    freedom = FREEDOM * (temperature - 2 * limits.cold) / limits.hot
-    if w.units[w.slots[s].live].excess:  # a breach must go, however cold the chain
-        freedom = max(freedom, 0.05)
-    local = max(temperature, freedom * trouble)
-    mutate(w, s, i, allowance(w.state[0], local), temperature)
-
-
 @entry
 def anneal(work: Work, rounds: int, temperature: float) -> None:
     """Run so many rounds, and write the antibody that they end on."""
@@ -212,13 +174,13 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
     for _ in range(rounds):
         for _ in range(ROUND):
             for _ in range(EXCHANGES):
-                s, i = _anchor(w)
+                s, i = anchor(w)
                 if i:
                     exchange(w, s, i, allowance(state, temperature))
                     _remember(w)
             if chance(state, REGROUP):
                 regroup(w, below(state, state.slots), allowance(state, temperature))
-            _hypermutate(w, temperature)
+            hypermutate(w, temperature)
             state.credit = min(state.credit + 1, 1000)
             _remember(w)
         state.since += ROUND

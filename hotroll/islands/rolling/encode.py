@@ -1,8 +1,7 @@
 """A pool as plain integer arrays. Slabs that differ only in length and amounts are of one kind."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from decimal import Decimal
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -10,11 +9,11 @@ import numpy as np
 
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import layout
-from hotroll.islands.rolling.layout import STEP_BITS, Tables
+from hotroll.islands.rolling.jumps import jump_tables
+from hotroll.islands.rolling.layout import STEP_BITS, Tables, milli
 from hotroll.model.problem import Slab
-from hotroll.model.rules import Penalty, Rules, Transition, WarmUp
+from hotroll.model.rules import Rules, Transition, WarmUp
 
-SCALE = 1000
 DENSE_KINDS = 2048  # above this, steps are priced as they are needed
 
 
@@ -27,10 +26,6 @@ class PoolArrays:
     prices: np.ndarray
 
 
-def _milli(value: Decimal | None, absent: int = NO_LIMIT) -> int:
-    return absent if value is None else int(min(value.copy_abs() * SCALE, Decimal(NO_LIMIT)).copy_sign(value))
-
-
 def _count(value: int | None, absent: int = NO_LIMIT) -> int:
     return absent if value is None else min(value, NO_LIMIT)
 
@@ -38,16 +33,16 @@ def _count(value: int | None, absent: int = NO_LIMIT) -> int:
 def _kind(slab: Slab) -> tuple[int, ...]:
     """In the order of `layout.KIND`."""
     return (
-        _milli(slab.width_mm),
-        _milli(slab.thickness_mm),
-        _milli(slab.hardness),
-        _milli(slab.latest_start_m),
+        milli(slab.width_mm),
+        milli(slab.thickness_mm),
+        milli(slab.hardness),
+        milli(slab.latest_start_m),
         min(_count(slab.earliest_unit, 0), 1 << 20),
         _count(slab.latest_unit),
-        _milli(slab.skip_penalty, -1),
-        _milli(slab.discharge_temp_c, 0),
-        _milli(slab.finishing_temp_c, 0),
-        _milli(slab.coiling_temp_c, 0),
+        milli(slab.skip_penalty, -1),
+        milli(slab.discharge_temp_c, 0),
+        milli(slab.finishing_temp_c, 0),
+        milli(slab.coiling_temp_c, 0),
     )
 
 
@@ -55,39 +50,24 @@ def _limits(rules: Rules, **facts: int) -> np.ndarray:
     units, body, warm = rules.units, rules.body, rules.warm_up or WarmUp()
     values = {
         "fixed": units.count is not None,
-        "change_penalty": _milli(units.change_penalty) if units.count is None else 0,
-        "tolerance": _milli(rules.same_width.tolerance_mm),
-        "min_length": _milli(units.min_length_m, 0),
-        "max_length": _milli(units.max_length_m),
+        "change_penalty": milli(units.change_penalty) if units.count is None else 0,
+        "tolerance": milli(rules.same_width.tolerance_mm),
+        "min_length": milli(units.min_length_m, 0),
+        "max_length": milli(units.max_length_m),
         "min_slabs": _count(units.min_slabs, 0),
         "max_slabs": _count(units.max_slabs),
-        "max_run": _milli(rules.same_width.max_length_m),
+        "max_run": milli(rules.same_width.max_length_m),
         "max_reversals": _count(body.max_thickness_reversals),
-        "max_drop": _milli(body.max_width_drop_mm),
-        "max_thickness_jump": _milli(body.max_thickness_jump_mm),
-        "max_hardness_jump": _milli(body.max_hardness_jump),
-        "max_temp_jump": _milli(body.max_temp_jump_c),
         "has_warm_up": rules.warm_up is not None,
         "min_warm_slabs": _count(warm.min_slabs, 0),
         "max_warm_slabs": _count(warm.max_slabs),
-        "max_warm_length": _milli(warm.max_length_m),
-        "max_warm_hardness": _milli(warm.max_hardness),
-        "max_warm_step": _milli(warm.max_width_step_mm),
-        "max_warm_thickness_jump": _milli(warm.max_thickness_jump_mm),
+        "max_warm_length": milli(warm.max_length_m),
+        "max_warm_hardness": milli(warm.max_hardness),
     }
     limits = np.zeros(1, layout.LIMITS)
     for name, value in (values | facts).items():
         limits[name] = value
     return limits
-
-
-def _bands(penalty: Penalty) -> np.ndarray:
-    """Each table starts with the band of no jump."""
-    tables = [getattr(penalty, field.name) for field in fields(penalty)]
-    bands = np.zeros((len(tables), max(map(len, tables)) + 1), layout.BAND)
-    for row, table in zip(bands, tables, strict=True):
-        row[1 : len(table) + 1] = [(_milli(bound), _milli(points)) for bound, points in table]
-    return bands
 
 
 def _text_steps(transitions: Sequence[Transition], values: Sequence[str], offset: int) -> tuple[list[Any], np.ndarray]:
@@ -100,7 +80,7 @@ def _text_steps(transitions: Sequence[Transition], values: Sequence[str], offset
         sides = [range(size) if side is None else [classes[v] for v in side] for side in (t.from_values, t.to_values)]
         to_itself = [(size, classes[value]) for value in (t.from_values or set()) & (t.to_values or set())]
         for cell in [*product(*sides), *to_itself]:
-            steps[cell] = steps[cell] + (_milli(t.penalty) << STEP_BITS) | t.ban << layout.BANNED_STEP
+            steps[cell] = steps[cell] + (milli(t.penalty) << STEP_BITS) | t.ban << layout.BANNED_STEP
     ids = {value: i for i, value in enumerate(dict.fromkeys(values))}
     places = [(ids[value], classes.get(value, size - 1)) for value in values]
     return [(i, offset + c * size, c, offset + size * size + c) for i, c in places], steps.ravel()
@@ -110,9 +90,9 @@ def _totals(slabs: Sequence[Slab], rules: Rules) -> tuple[np.ndarray, np.ndarray
     amounts = np.zeros((len(slabs), len(rules.unit_total)), np.int64)
     totals = np.zeros(len(rules.unit_total), layout.TOTAL)
     for i, total in enumerate(rules.unit_total):
-        amounts[:, i] = [_milli(slab.amounts[total.column]) for slab in slabs]
+        amounts[:, i] = [milli(slab.amounts[total.column]) for slab in slabs]
         typical = np.abs(amounts[:, i]).sum() // max(1, len(slabs))
-        totals[i] = _milli(total.min, -NO_LIMIT), _milli(total.max), max(1, typical)
+        totals[i] = milli(total.min, -NO_LIMIT), milli(total.max), max(1, typical)
     return amounts, totals
 
 
@@ -132,7 +112,7 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules) -> PoolArrays:
 
     records = np.zeros(len(slabs), layout.SLAB)
     records["kind"] = [numbers[key] for key in keys]
-    records["length"] = [_milli(slab.length_m) for slab in slabs]
+    records["length"] = [milli(slab.length_m) for slab in slabs]
     windows = any(slab.earliest_unit is not None or slab.latest_unit is not None for slab in slabs)
     limits = _limits(
         rules,
@@ -144,7 +124,7 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules) -> PoolArrays:
         typical_length=max(1, records["length"].sum() // max(1, len(slabs))),
     )
     prices = np.array(
-        [(rule not in rules.soft, _milli(rules.soft.get(rule), 0), 0) for rule in layout.RULES], layout.PRICE
+        [(rule not in rules.soft, milli(rules.soft.get(rule), 0), 0) for rule in layout.RULES], layout.PRICE
     )
-    tables = Tables(limits, kinds, _bands(rules.penalty), marks, transitions)
+    tables = Tables(limits, kinds, *jump_tables(kinds, rules), marks, transitions)
     return PoolArrays(tables, records, *_totals(slabs, rules), prices)

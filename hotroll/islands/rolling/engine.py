@@ -12,7 +12,7 @@ from hotroll.islands.rolling.layout import BREACH, NEAR, Tables, Work
 from hotroll.islands.rolling.mutation import MOST_LOOSE
 from hotroll.islands.rolling.steps import tabulate
 
-HOT, COLD = 2.5, 0.13  # temperatures, in usual steps
+HOT, COLD = 3.0, 0.18  # temperatures, in usual steps
 
 
 class RollingChain(Chain):
@@ -29,7 +29,7 @@ class RollingEngine:
     def __init__(self, arrays: PoolArrays, count: int | None, kept: int) -> None:
         self._arrays, self._count, self._kept = arrays, count, kept
         self.size, self.labels = len(arrays.slabs), arrays.slabs["kind"]
-        self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds), self.size // 4)
+        self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds) * 3, self.size) // 2
         self.divisible = count is not None or not arrays.tables.limits["ordered"][0]
         tables = arrays.tables
         kinds = len(tables.kinds)
@@ -37,10 +37,9 @@ class RollingEngine:
         self._steps = np.zeros((side, side), np.int64)
         self._near = np.repeat(np.arange(kinds, dtype=np.int32)[:, None], NEAR, axis=1)
         distances = np.full((kinds, NEAR), NO_LIMIT)
-        steepest = int(tables.bands["points"].max(axis=1).sum()) + int(
-            tables.transitions.max(initial=0) >> layout.STEP_BITS
-        )
-        tabulate(tables, self._steps, self._near, distances, steepest // 50 + 1)
+        ends = (tables.jumps[centre - reach : centre + reach + 1].max() for centre, reach in tables.axes.tolist())
+        steepest = int(sum(ends) + tables.transitions.max(initial=0)) >> layout.STEP_BITS
+        tabulate(tables, self._steps, self._near, distances, steepest // 30 + 1)
         usual = distances[1:, 1:5]
         usual = usual[(usual > 1) & (usual < NO_LIMIT)]
         self.scale = float(np.median(usual)) if len(usual) else 1000.0

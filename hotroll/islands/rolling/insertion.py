@@ -17,6 +17,8 @@ from hotroll.islands.rolling.steps import body_link, warm_link
 OPTIONS = 4
 SPARING = 0.3  # the chance of placing only a few slabs where a block gains
 BLINK = 0.03  # the chance of overlooking a place, so that greed does not always repeat itself
+# Rules that an insertion may mend but the estimate does not model; it assumes the best of them.
+UNFORESEEN = 1 << layout.UNIT_SLABS | 1 << layout.UNIT_TOTAL | 1 << layout.THICKNESS_REVERSALS
 
 
 @inlined
@@ -73,7 +75,7 @@ def _survey(w: Work, block: Any, s: int, split: int) -> None:
     if unit.size == 0:
         _offer(w, base - unit.charges + limits.change_penalty + _leftover(w, block, portion, split), s, 1, portion)
         return
-    base -= short
+    base -= unit.charges if unit.broken & UNFORESEEN else short
     if in_run and unit.run_length + added > limits.max_run:
         base += price(prices[layout.SAME_WIDTH], excess(unit.run_length + added, 0, limits.max_run, typical))
         base -= price(prices[layout.SAME_WIDTH], excess(unit.run_length, 0, limits.max_run, typical))

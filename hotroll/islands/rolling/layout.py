@@ -1,10 +1,11 @@
 """The records and arrays that the rolling kernels work on. All measures and points are in thousandths."""
 
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotroll.islands.jit.records import record
+from hotroll.islands.jit.records import NO_LIMIT, record
 from hotroll.model.rules import PRICEABLE_RULES
 
 RULES = (*PRICEABLE_RULES, "unit_count")
@@ -41,17 +42,18 @@ BREACH = 8  # the excess of one breach; a limit passed by one typical slab adds 
 EDGE = 0  # the kind that stands before and after each unit, and costs nothing
 YARD = -1  # the home of a slab that is in no unit
 LOOSE = -2  # the home of a block that waits to be inserted
+MEASURES = ("width", "thickness", "hardness", "discharge", "finishing", "coiling")
+SCALE = 1000
 NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
     "kinds dense columns totals fixed ordered change_penalty typical_length heaviest lightest hot cold "
     "tolerance min_length max_length min_slabs max_slabs max_run max_reversals "
-    "max_drop max_thickness_jump max_hardness_jump max_temp_jump "
-    "has_warm_up min_warm_slabs max_warm_slabs max_warm_length max_warm_hardness max_warm_step max_warm_thickness_jump"
+    "has_warm_up min_warm_slabs max_warm_slabs max_warm_length max_warm_hardness"
 )
 KIND = record("width thickness hardness latest_start earliest latest skip discharge finishing coiling")
-BAND = record("bound points")
+AXIS = record("centre reach")  # where a measure's jump of nothing is in `jumps`, and how far its table goes either way
 MARK = record("value row column same")  # a kind's value in a text column, and its place in `transitions`
 TOTAL = record("least most typical")
 PRICE = record("hard soft weight")  # a breach costs `soft`, or is fined `weight` for each point of excess
@@ -72,12 +74,18 @@ STATE = record(
 )
 
 
+def milli(value: Decimal | None, absent: int = NO_LIMIT) -> int:
+    return absent if value is None else int(min(value.copy_abs() * SCALE, Decimal(NO_LIMIT)).copy_sign(value))
+
+
 class Tables(NamedTuple):
     """What prices a step between two kinds."""
 
     limits: Any
     kinds: Any
-    bands: Any  # a row for each penalty table
+    levels: Any  # by kind and measure
+    axes: Any
+    jumps: Any
     marks: Any
     transitions: Any
 
@@ -87,7 +95,9 @@ class Work(NamedTuple):
 
     limits: Any
     kinds: Any
-    bands: Any
+    levels: Any
+    axes: Any
+    jumps: Any
     marks: Any
     transitions: Any
     steps: Any  # by two kinds, where there are few enough

@@ -7,44 +7,22 @@ from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.layout import BODY_RULES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
 
-NARROWER, WIDER, THICKER, THINNER, HARDNESS, DISCHARGE, FINISHING, COILING = range(8)  # the rows of `bands`
+TRIPLE = 1 << layout.TRIPLE_CHANGE
+AXES = len(layout.MEASURES)
 REACH = 600  # neighbours are sought among this many kinds on either side, in order of width
-
-
-@inlined
-def _points(bands: Any, jump: int) -> int:
-    i = 0
-    while jump > bands[i].bound:
-        i += 1
-    return bands[i].points
 
 
 @kernel
 def _price_step(t: Tables, first: int, second: int) -> int:
     if first == EDGE or second == EDGE:
         return 0
-    limits, a, b = t.limits[0], t.kinds[first], t.kinds[second]
-    rise, thickening, hardness = b.width - a.width, b.thickness - a.thickness, abs(b.hardness - a.hardness)
-    discharge, finishing = abs(b.discharge - a.discharge), abs(b.finishing - a.finishing)
-    coiling = abs(b.coiling - a.coiling)
-    points = (
-        _points(t.bands[WIDER if rise > 0 else NARROWER], abs(rise))
-        + _points(t.bands[THICKER if thickening > 0 else THINNER], abs(thickening))
-        + _points(t.bands[HARDNESS], hardness)
-        + _points(t.bands[DISCHARGE], discharge)
-        + _points(t.bands[FINISHING], finishing)
-        + _points(t.bands[COILING], coiling)
-    )
-    broken = (
-        (rise > limits.tolerance) << layout.WIDTH_RISE
-        | ((abs(rise) > limits.tolerance) & (thickening != 0) & (hardness != 0)) << layout.TRIPLE_CHANGE
-        | (-rise > limits.max_drop) << layout.WIDTH_DROP
-        | (abs(thickening) > limits.max_thickness_jump) << layout.THICKNESS_JUMP
-        | (hardness > limits.max_hardness_jump) << layout.HARDNESS_JUMP
-        | (max(discharge, finishing, coiling) > limits.max_temp_jump) << layout.TEMP_JUMP
-        | ((-rise > limits.tolerance) | (rise > limits.max_warm_step)) << layout.WARM_UP_WIDTH
-        | (abs(thickening) > limits.max_warm_thickness_jump) << layout.WARM_UP_THICKNESS
-    )
+    limits, a, b = t.limits[0], t.levels[first], t.levels[second]
+    points, broken, triple = 0, 0, TRIPLE
+    for i in range(AXES):
+        axis = t.axes[i]
+        jump = t.jumps[axis.centre + min(max(b[i] - a[i], -axis.reach), axis.reach)]
+        points, broken, triple = points + (jump >> STEP_BITS), broken | jump, triple & jump if i < 3 else triple
+    broken = broken & (BODY_RULES | WARM_RULES) & ~TRIPLE | triple
     for column in range(limits.columns):
         x, y = t.marks[first][column], t.marks[second][column]
         text = t.transitions[x.same if x.value == y.value else x.row + y.column]
@@ -57,7 +35,7 @@ def _price_step(t: Tables, first: int, second: int) -> int:
 def step(w: Work, first: int, second: int) -> int:
     if w.limits[0].dense:
         return w.steps[first][second]
-    return _price_step(Tables(w.limits, w.kinds, w.bands, w.marks, w.transitions), first, second)
+    return _price_step(Tables(w.limits, w.kinds, w.levels, w.axes, w.jumps, w.marks, w.transitions), first, second)
 
 
 @inlined
@@ -69,14 +47,12 @@ def link(w: Work, first: int, second: int, rules: int) -> int:
 
 @inlined
 def body_link(w: Work, first: int, second: int) -> int:
-    packed = step(w, first, second)
-    return (packed >> STEP_BITS) + w.step_prices[packed & BODY_RULES]
+    return link(w, first, second, BODY_RULES)
 
 
 @inlined
 def warm_link(w: Work, first: int, second: int) -> int:
-    packed = step(w, first, second)
-    return (packed >> STEP_BITS) + w.step_prices[packed & WARM_RULES]
+    return link(w, first, second, WARM_RULES)
 
 
 @entry

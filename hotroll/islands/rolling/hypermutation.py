@@ -1,0 +1,64 @@
+"""Where a plan mutates, and how freely: equation 9 of the paper, applied to the places within one plan."""
+
+from hotroll.islands.jit.chance import allowance, below, chance
+from hotroll.islands.jit.decorators import inlined, kernel
+from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
+from hotroll.islands.rolling.mutation import mutate
+from hotroll.islands.rolling.steps import step
+
+FREEDOM = 0.7  # at the start, a mutation is this hot for each point that its place costs
+
+
+@inlined
+def _trouble(w: Work, s: int, i: int) -> int:
+    """What the dearer of a block's two steps costs, and its unit's hard breaches."""
+    unit, row = w.units[w.slots[s].live], w.rows[w.slots[s].live]
+    dearest = max(step(w, row[i - 1].kind, row[i].kind), step(w, row[i].kind, row[i + 1].kind)) >> STEP_BITS
+    return dearest + (unit.fine if unit.excess else 0)
+
+
+@inlined
+def anchor(w: Work) -> tuple[int, int]:
+    """A random slot and a block in it; block 0 if it is empty."""
+    s = below(w.state[0], w.state[0].slots)
+    size = w.units[w.slots[s].live].size
+    return s, min(size, 1 + below(w.state[0], size))
+
+
+@kernel
+def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
+    """The next unit from slot `s` on with a hard breach, at a step that breaks a rule if it has one."""
+    state = w.state[0]
+    for shift in range(min(state.slots, 256)):
+        t = (s + shift) % state.slots
+        unit, row = w.units[w.slots[t].live], w.rows[w.slots[t].live]
+        if unit.excess and unit.size:
+            start = below(state, unit.size)
+            for k in range(unit.size):
+                j = 1 + (start + k) % unit.size
+                if step(w, row[j].kind, row[j + 1].kind) & (WARM_RULES if j < unit.body else BODY_RULES):
+                    return t, j + below(state, 2)
+            return t, 1 + start
+    return s, i
+
+
+@inlined
+def hypermutate(w: Work, temperature: float) -> None:
+    """The worse a place is, the more often and the more freely it mutates."""
+    s, i = anchor(w)
+    if w.state[0].best_excess and chance(w.state[0], 0.5):  # until it has kept the rules once, mending comes first
+        s, i = _offender(w, s, i)
+    if i == 0 or chance(w.state[0], 0.1):
+        mutate(w, s, 0, allowance(w.state[0], temperature), temperature)
+        return
+    trouble = _trouble(w, s, i)
+    for _ in range(2):
+        t, j = anchor(w)
+        if j and _trouble(w, t, j) > trouble:
+            s, i, trouble = t, j, _trouble(w, t, j)
+    limits = w.limits[0]
+    freedom = FREEDOM * (temperature - 2 * limits.cold) / limits.hot
+    if w.units[w.slots[s].live].excess:  # a breach must go, however cold the chain
+        freedom = max(freedom, 0.05)
+    local = max(temperature, freedom * trouble)
+    mutate(w, s, i, allowance(w.state[0], local), temperature)
