@@ -68,6 +68,7 @@ def _arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--out", type=Path, default=Path("runs/benchmarks"), metavar="DIR", help="default runs/benchmarks")
     add("--data", type=Path, default=os.environ.get("HOTROLL_DATA"), metavar="DIR", help="default $HOTROLL_DATA")
     add("--in-process", action="store_true", help="call hotroll on one shared Ray; gives no whole-process time")
+    add("--stop-at-best", action="store_true", help="end a hotroll run once it has the published best cost")
     add("--tables", action="store_true", help="run nothing, and print the tables of what is stored")
     args = parser.parse_args(argv)
     if not args.data:
@@ -86,7 +87,9 @@ def _jobs(args: argparse.Namespace) -> dict[Job, Case]:
     for suite in args.suites:
         for case in SUITES[suite](args.data):
             if any(fnmatch(case.name, pattern) for pattern in args.only.split(",")):
-                case = replace(case, seconds=args.seconds or case.seconds)
+                case = replace(
+                    case, seconds=args.seconds or case.seconds, target=case.best if args.stop_at_best else None
+                )
                 for solver in (name for name in args.solvers if name not in PEERS or name in case.peers):
                     inside = args.in_process and solver not in PEERS
                     for seed in range(args.seeds):

@@ -10,6 +10,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -48,7 +49,9 @@ def run_peer(peer: str, case: Case, seed: int, cores: int) -> list[Attempt]:
     """A peer has one thread, so each core runs a seed of its own."""
 
     def attempt(core: int) -> Attempt:
-        printed, seconds = _timed(["benchmarks.peers", peer, *_arguments(case, seed * cores + core + 1)], case)
+        printed, seconds = _timed(
+            ["benchmarks.peers", peer, *_arguments(replace(case, target=None), seed * cores + core + 1)], case
+        )
         return Attempt(printed["units"], printed["search_seconds"], seconds)
 
     with ThreadPoolExecutor(cores) as pool:
@@ -80,7 +83,7 @@ class Hotroll(ExitStack):
     def _call(self, solver: str, case: Case, seed: int, folder: Path) -> Attempt:
         import pyarrow.parquet as pq
 
-        options = {"time_limit": case.seconds, "seed": seed, **options_of(solver)}
+        options = {"time_limit": case.seconds, "seed": seed, "target": case.target, **options_of(solver)}
         if options.get("backend", "ray") == "ray" and not self._on_ray:
             self.enter_context(ray_session("local"))
             self._on_ray = True
@@ -94,6 +97,7 @@ class Hotroll(ExitStack):
 
 def _arguments(case: Case, seed: int) -> list[str]:
     flags = {"--rules": case.rules, "--units": case.routes, "--time-limit": case.seconds, "--seed": seed}
+    flags["--target"] = case.target
     return [str(case.path), *(f"{flag}={value}" for flag, value in flags.items() if value is not None)]
 
 

@@ -20,6 +20,7 @@ class Case:
     rules: Path | None = None  # set for a slab pool
     routes: int | None = None
     best: float | None = None  # the published best cost
+    target: float | None = None  # hotroll stops on reaching it
 
 
 def _cvrp(data: Path, pattern: str, seconds: float, fixed_routes: bool) -> list[Case]:
