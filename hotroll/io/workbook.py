@@ -177,7 +177,10 @@ def _plan_listing(run: Run) -> Listing:
 
 def _with_numbers(run: Run, listing: Listing) -> Listing:
     """Carried columns are text; those that hold only plain numbers become numbers, so that they can be summed."""
-    carried = set(carried_columns(run.instance).values()) if isinstance(run.instance, Pool) else set()
+    carried = set()
+    if isinstance(pool := run.instance, Pool):
+        labels = {transition.column for transition in pool.rules.transition}  # to a rule, "1.0" is not "1"
+        carried = {name for column, name in carried_columns(pool).items() if column not in labels}
     numeric = {
         column
         for column, header in enumerate(listing.headers)

@@ -1,8 +1,12 @@
 import io
+from dataclasses import replace
+from decimal import Decimal
 
 import openpyxl
 
+from hotroll.io.results import build_run
 from hotroll.io.workbook import workbook
+from hotroll.model.rules import Transition
 
 
 def opened(run):
@@ -41,6 +45,14 @@ def test_each_unit_starts_a_page_under_the_repeated_header(solved):
 def test_carried_numbers_can_be_summed(solved):
     weights = [cell.value for cell in column(opened(solved)["Plan"], "weight_t")]
     assert weights == [float(text) for text in solved.tables["plan"]["weight_t"].to_pylist()]
+
+
+def test_a_column_that_a_transition_reads_stays_text_even_if_it_looks_like_numbers(solved):
+    rules = replace(solved.instance.rules, transition=(Transition("weight_t", penalty=Decimal(1)),))
+    run = build_run(replace(solved.instance, rules=rules), solved.plan)
+    assert [cell.value for cell in column(opened(run)["Plan"], "weight_t")] == run.tables["plan"][
+        "weight_t"
+    ].to_pylist()
 
 
 def test_the_summary_has_the_figures_and_the_yard_its_own_sheet(solved):
