@@ -10,7 +10,8 @@ from hotroll.model.options import SearchOptions
 SHARE_BELOW = 1.35  # with less, one chain is far from done, and the islands had better work on it together
 EFFORT_OF_ONE = 0.45  # a population of P takes P squared times this
 MOST_ANTIBODIES = 8
-COOLING = 0.7  # the share of the run before recombination
+COOLING = 0.7  # the share of the run before recombination...
+COOLING_LARGE, LARGE = 0.5, 2000  # ...and with more slabs than this, where grafts have more places to improve
 NEVER = math.inf
 
 
@@ -54,5 +55,6 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
         return Schedule(hot, engine.cold, shared=True)
     suited = 1 if huge else min(max(int(math.sqrt(effort / EFFORT_OF_ONE) + 0.25), 1), MOST_ANTIBODIES)
     population = options.population or suited
-    recombine_from = COOLING if (together or population > 1) and not huge else NEVER
-    return Schedule(hot, engine.cold, population, migrate_from=COOLING, recombine_from=recombine_from)
+    cooling = COOLING_LARGE if engine.size > LARGE else COOLING
+    recombine_from = cooling if (together or population > 1) and not huge else NEVER
+    return Schedule(hot, engine.cold, population, migrate_from=cooling, recombine_from=recombine_from)
