@@ -35,8 +35,9 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
     proof = _Proof(pool, clock)
     # HiGHS does not see Ctrl-C, so it runs in a thread while this one waits.
     executor = ThreadPoolExecutor(1, thread_name_prefix="hotroll-bound")
-    work = executor.submit(proof.run, incumbent)
+    work = None
     try:
+        work = executor.submit(proof.run, incumbent)  # Ctrl-C can come while the thread starts
         while clock.left() and not work.done():
             wait([work], min(clock.left(), 0.2))
     except KeyboardInterrupt:
@@ -44,7 +45,7 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
     finally:
         clock.stop()
         executor.shutdown(wait=False)
-    finished = bool(wait([work], _GRACE_SECONDS).done) and work.result()
+    finished = work is not None and bool(wait([work], _GRACE_SECONDS).done) and work.result()
     value, method = proof.best
     return Bound(value, monotonic() - started, method, finished)
 
