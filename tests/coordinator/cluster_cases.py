@@ -46,7 +46,10 @@ class Cluster:
         (home / "ray_bootstrap_config.yaml").write_text("{}")
         self._start("head", "--head", "--port=6379", "--num-cpus=0", "--include-dashboard=false")
         wait_until(lambda: any(home.glob("head/session_*/sockets/raylet")))
-        self.workers = {name: self.add_worker(name) for name in "ab"}
+        self.workers = {}
+        for name in "ab":  # in turn, or they may pick the same free ports
+            self.workers[name] = self.add_worker(name)
+            wait_until(lambda name=name: any(home.glob(f"{name}/session_*/sockets/raylet*")))
         with ray_session(ADDRESS):
             wait_until(lambda: len(nodes()) == 3)
 
@@ -63,9 +66,9 @@ class Cluster:
         any_port = [f"--{name}-port=0" for name in ("min-worker", "max-worker", "dashboard-agent-listen")]
         command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
         notice_deaths_soon = {
-            "RAY_health_check_initial_delay_ms": "0",
-            "RAY_health_check_period_ms": "300",
-            "RAY_health_check_failure_threshold": "3",
+            "RAY_health_check_initial_delay_ms": "10000",  # on a busy machine, a starting node answers late
+            "RAY_health_check_period_ms": "500",
+            "RAY_health_check_failure_threshold": "4",
         }
         return subprocess.Popen(
             [
