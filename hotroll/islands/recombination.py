@@ -18,8 +18,8 @@ LENGTHS = (4, 4, 8, 8, 16, 40)  # a graft is annealed for so many slices; the lo
 
 def _candidate(
     engine: Engine, host: Antibody, donor: Antibody, common: np.ndarray, fines: np.ndarray, random: np.random.Generator
-) -> tuple[float, Ints, Chain]:
-    """A graft at a random place: what it costs for each unit before annealing, the slots that it changes, its chain."""
+) -> tuple[float, Ints, Antibody, Chain]:
+    """A graft at a random place: its cost for each unit so far, the slots it changes, what they held, its chain."""
     most = min(int(random.integers(MOST_UNITS)) + 1, *common.shape)
     ours, theirs = matching_groups(common, random.choice(np.flatnonzero(donor.sizes)), most, random)
     child, changed = graft(host, np.sort(ours), donor.part(np.sort(theirs)), engine.labels)
@@ -28,7 +28,7 @@ def _candidate(
     chain = engine.open(child.part(changed, child.yard), changed, fines, int(random.integers(1 << 62)))
     new, old = chain.current(), engine.score(host.part(changed, host.yard), changed)
     change = new.cost - old.cost + (new.excess - old.excess) * engine.scale / engine.breach
-    return (change / len(ours) if change else np.inf), changed, chain
+    return (change / len(ours) if change else np.inf), changed, old, chain
 
 
 def _anneal(chain: Chain, engine: Engine, clock: Iterator[float], now: float, length: int) -> int:
@@ -57,9 +57,9 @@ def recombine(
             continue
         common = overlaps(host, donor, engine.labels)
         candidates = (_candidate(engine, host, donor, common, fines, random) for _ in range(CANDIDATES))
-        _, changed, chain = min(candidates, key=lambda candidate: candidate[0])
+        _, changed, old, chain = min(candidates, key=lambda candidate: candidate[0])
         slices += _anneal(chain, engine, clock, now, random.choice(LENGTHS))
-        new, old = chain.best(), engine.score(host.part(changed, host.yard), changed)
+        new = chain.best()
         if new.rank < old.rank:
             rest = np.setdiff1d(np.arange(len(host.sizes), dtype=np.int32), changed)
             whole = joined([(changed, new), (rest, host.part(rest))])
