@@ -21,7 +21,7 @@ from benchmarks.solvers import Attempt, Hotroll, SolverError, options_of, run_pe
 from benchmarks.suites import SUITES, Case
 from benchmarks.tables import Row, markdown
 from benchmarks.verify import verify
-from hotroll.coordinator.cores import usable_cores
+from hotroll.runtime.cores import usable_cores
 
 
 class Job(NamedTuple):

@@ -1,6 +1,6 @@
 """What an epoch costs beyond the islands' own search, for 2 to 256 islands: python -m benchmarks.coordinator_cost
 
-One in-process island stands in for all of them and writes real reports, and two real Ray actors carry that many
+One in-process island stands in for all of them and writes real results, and two real Ray actors carry that many
 messages of the real sizes. The pools are generated.
 """
 
@@ -12,30 +12,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotroll.coordinator.keeper import Keeper
-from hotroll.coordinator.pace import Pace
-from hotroll.coordinator.ray_session import ray_session
-from hotroll.coordinator.searcher import Searcher
-from hotroll.coordinator.stop import Stop, default_time_limit
-from hotroll.io.checkpoint import Setup
+from hotroll.io.run.checkpoint import Setup
 from hotroll.islands.encode import encode
 from hotroll.islands.messages import GENERATION_SECONDS, Budget
 from hotroll.model.generate import generate
 from hotroll.model.options import Migration, SearchOptions
 from hotroll.model.problem import Pool
+from hotroll.model.stop import Stop, default_time_limit
+from hotroll.runtime.coordinator_actor import CoordinatorActor
+from hotroll.runtime.island_actor import IslandActor
+from hotroll.runtime.pace import Pace
+from hotroll.runtime.ray.session import ray_session
 
 EPOCH_MS = Migration().interval * GENERATION_SECONDS * 1000
 
 
 class Cost(NamedTuple):
-    turn_ms: float  # taking in the reports and writing the orders, while the islands wait
+    turn_ms: float  # taking in the results and writing the tasks, while the islands wait
     refine_ms: float  # while they run
-    orders: list[bytes]
-    reports: list[bytes]
+    tasks: list[bytes]
+    results: list[bytes]
 
 
 class Hurried(Pace):
-    """Islands stop at once, since only the size of what they report matters here."""
+    """Islands stop at once, since only the size of what they result matters here."""
 
     def budget(self, generation: int, seconds: float) -> Budget:
         return replace(super().budget(generation, seconds), seconds=0.0)
@@ -50,27 +50,29 @@ def coordinator_cost(pool: Pool, islands: int, epochs: int) -> Cost:
     """Measured 60% of the way through a default run, when migration is under way."""
     encoded, options, limit = encode(pool), SearchOptions(islands=islands), default_time_limit(pool.size)
     stop = Stop(time_limit=limit)
-    keeper = Keeper(encoded, Setup(options, asdict(stop)), Hurried(stop, options.migration.interval, pool.size), None)
-    searcher, reports, turns, refines = Searcher(encoded, options), [], [], []
+    coordinator = CoordinatorActor(
+        encoded, Setup(options, asdict(stop)), Hurried(stop, options.migration.interval, pool.size), None
+    )
+    actor, results, turns, refines = IslandActor(encoded, options), [], [], []
     for _ in range(epochs + 1):
         began = time.perf_counter()
-        orders = list(keeper.turn(reports, range(islands), 0.6 * limit, False).orders.values())
+        tasks = list(coordinator.turn(results, range(islands), 0.6 * limit, False).tasks.values())
         turned = time.perf_counter()
-        keeper.meanwhile()
+        coordinator.meanwhile()
         turns.append(turned - began)
         refines.append(time.perf_counter() - turned)
-        reports = [searcher.epoch(order) for order in orders]
-    return Cost(1000 * median(turns[1:]), 1000 * median(refines[1:]), orders, reports)
+        results = [actor.epoch(task) for task in tasks]
+    return Cost(1000 * median(turns[1:]), 1000 * median(refines[1:]), tasks, results)
 
 
 def messages_ms(hosts: list, cost: Cost, epochs: int) -> float:
-    """An epoch's round trips through Ray: to the coordinator with all reports, then to each island."""
+    """An epoch's round trips through Ray: to the coordinator with all results, then to each island."""
     times = []
     for _ in range(epochs + 1):
         began = time.perf_counter()
-        hosts[0].call("answer", cost.reports, [len(order) for order in cost.orders]).result()
-        pairs = enumerate(zip(cost.orders, cost.reports, strict=True))
-        for answer in [hosts[i % len(hosts)].call("answer", order, [len(report)]) for i, (order, report) in pairs]:
+        hosts[0].call("answer", cost.results, [len(task) for task in cost.tasks]).result()
+        pairs = enumerate(zip(cost.tasks, cost.results, strict=True))
+        for answer in [hosts[i % len(hosts)].call("answer", task, [len(result)]) for i, (task, result) in pairs]:
             answer.result()
         times.append(time.perf_counter() - began)
     return 1000 * median(times[1:])
@@ -85,7 +87,7 @@ def main() -> None:
     pools = {slabs: generate(slabs)[0] for slabs in arguments.slabs}
     costs = {(s, n): coordinator_cost(pools[s], n, arguments.epochs) for s in pools for n in arguments.islands}
     with ray_session("local") as session:
-        from hotroll.coordinator.ray_hosts import RayBackend
+        from hotroll.runtime.ray.hosts import RayBackend
 
         backend = RayBackend(session)
         hosts = [backend.host(i, Echo) for i in range(2)]

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 import hotroll
-from hotroll.coordinator.ray_session import ray_session
+from hotroll.runtime.ray.session import ray_session
 
 CHANGED = 20  # slabs that leave the yard, and slabs that arrive
 

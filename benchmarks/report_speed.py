@@ -12,7 +12,7 @@ from statistics import median
 
 from playwright.sync_api import Browser, sync_playwright
 
-from hotroll.io.store import Folder, load_run, save_documents
+from hotroll.io.run.store import Folder, load_run, save_documents
 
 REPEATS = 5
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"

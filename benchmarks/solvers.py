@@ -19,7 +19,7 @@ import hotroll
 from benchmarks.suites import Case
 from benchmarks.verify import Units
 from hotroll.cli.parser import build_parser
-from hotroll.coordinator.ray_session import ray_session
+from hotroll.runtime.ray.session import ray_session
 
 ROOT = Path(__file__).parents[1]
 

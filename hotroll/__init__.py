@@ -10,9 +10,9 @@ from hotroll._api.result import Result, load
 from hotroll._api.solve import solve
 from hotroll._api.sweep import SweepProgress, SweepResult, sweep
 from hotroll._version import __version__
-from hotroll.coordinator.progress import Progress
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.plan import Breach
+from hotroll.runtime.progress import Progress
 
 __all__ = [
     "Breach",

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from hotroll._api import arguments
-from hotroll._api.arguments import Location
 from hotroll._api.plans import GivenPlan, given_plan, optional_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Pool
 
@@ -26,7 +26,7 @@ def check(
     `plan` and `baseline` are each a plan file, a run folder, a table, a `Result`, or a list of units, each a list of
     slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored.
     """
-    from hotroll.io.results import build_run
+    from hotroll.io.run.results import build_run
 
     instance = instance_of(problem)
     arguments.flag("overwrite", overwrite)

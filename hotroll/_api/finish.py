@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from hotroll._api.start import Start
-from hotroll.coordinator.interrupt import Interrupt
-from hotroll.io import layout
-from hotroll.io.results import Run, build_run
-from hotroll.io.store import Folder, save_run
+from hotroll.io.run import layout
+from hotroll.io.run.results import Run, build_run
+from hotroll.io.run.store import Folder, save_run
 from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
+from hotroll.runtime.interrupt import Interrupt
 
 log = logging.getLogger(__name__)
 

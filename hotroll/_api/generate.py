@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from hotroll._api import arguments
-from hotroll._api.arguments import Location
 from hotroll._api.problem import Problem
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
 

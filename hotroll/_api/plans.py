@@ -9,9 +9,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeGuard
 
-from hotroll._api import arguments
 from hotroll._api.problem import Problem
 from hotroll._api.result import Result, load
+from hotroll.model import arguments
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool, Routing
@@ -61,14 +61,14 @@ def _from_file(name: str, path: Path, problem: Problem) -> GivenPlan:
 
 
 def _from_solution(path: Path, routing: Routing) -> GivenPlan:
-    from hotroll.io.routing_file import read_solution
+    from hotroll.io.vrplib import read_solution
 
     plan, stated_cost = read_solution(path, routing)
     return GivenPlan(plan, stated_cost)
 
 
 def _from_table(source: Any, pool: Pool, layout: Mapping[str, Any]) -> GivenPlan:
-    from hotroll.io.plan_file import read_plan
+    from hotroll.io.tables.plan import read_plan
 
     plan = read_plan(source, pool, **layout)
     if not plan.unknown:

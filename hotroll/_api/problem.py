@@ -8,8 +8,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, get_args
 
-from hotroll._api import arguments
-from hotroll._api.arguments import Location
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import MAX_SIZE, Instance, Pool, Rounding, Routing
@@ -78,7 +78,7 @@ class Problem:
 
         `forbidden` lists steps (i, j) that no plan may take; an infinite cost forbids a step too.
         """
-        from hotroll.io.routing_file import routing_from_matrix
+        from hotroll.io.vrplib import routing_from_matrix
 
         routes = _unit_count(units)
         return cls._of(
@@ -120,7 +120,7 @@ class Problem:
         return {**self._format, "sheet": None} if elsewhere else dict(self._format)
 
     def _read_pool(self, source: Any, rules: Rules, layout: Mapping[str, Any]) -> None:
-        from hotroll.io.slab_file import read_slabs
+        from hotroll.io.tables.slabs import read_slabs
 
         table = read_slabs(source, rules, **layout)
         self._instance = Pool(table.slabs, rules, Path(source).name if isinstance(source, str) else "table")
@@ -141,7 +141,7 @@ def is_routing_file(source: object) -> bool:
 
 
 def rules_of(rules: object) -> Rules:
-    from hotroll.io.rules_file import read_rules, rules_from_dict
+    from hotroll.io.rules import read_rules, rules_from_dict
 
     if rules is None:
         return Rules()
@@ -153,7 +153,7 @@ def rules_of(rules: object) -> Rules:
 
 
 def with_units(rules: Rules, units: int | None) -> Rules:
-    from hotroll.io.rules_file import override
+    from hotroll.io.rules import override
 
     return rules if units is None else override(rules, {"units.count": units}, "units")
 
@@ -172,7 +172,7 @@ def _unit_count(units: object) -> int | None:
 
 
 def _read_routing(path: str, rounding: object, routes: int | None) -> Routing:
-    from hotroll.io.routing_file import read_routing
+    from hotroll.io.vrplib import read_routing
 
     rounded: Rounding = "nearest" if rounding is None else arguments.choice("rounding", rounding, get_args(Rounding))
     return read_routing(Path(path), rounding=rounded, routes=routes)

@@ -6,8 +6,8 @@ import copy
 import os
 from typing import TYPE_CHECKING, Any
 
-from hotroll._api import arguments
-from hotroll._api.arguments import Location
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Breach
 from hotroll.model.problem import Pool
@@ -15,8 +15,8 @@ from hotroll.model.problem import Pool
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from hotroll.io.results import Run
-    from hotroll.io.store import Folder
+    from hotroll.io.run.results import Run
+    from hotroll.io.run.store import Folder
 
 
 class Result:
@@ -84,7 +84,7 @@ class Result:
 
     def save(self, out: Location, *, overwrite: bool = False) -> None:
         """Write the run folder: plan, summary, tables, workbook and report."""
-        from hotroll.io.store import save_run
+        from hotroll.io.run.store import save_run
 
         folder = folder_at("out", out)
         folder.claim(overwrite=arguments.flag("overwrite", overwrite))
@@ -97,13 +97,13 @@ class Result:
 
 def load(folder: Location) -> Result:
     """Open a run folder that `solve` or `check` wrote."""
-    from hotroll.io.store import load_run
+    from hotroll.io.run.store import load_run
 
     return Result(load_run(folder_at("folder", folder)))
 
 
 def folder_at(name: str, value: object) -> Folder:
-    from hotroll.io.store import Folder
+    from hotroll.io.run.store import Folder
 
     place = arguments.location(name, value)
     full = place if "://" in place else os.path.realpath(place)

@@ -7,12 +7,12 @@ from dataclasses import fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
-from hotroll._api.arguments import choice, flag, named, number, positive, probability, refuse, whole
+from hotroll.model.arguments import choice, flag, named, number, positive, probability, refuse, whole
 from hotroll.model.errors import InputError
 from hotroll.model.options import Algorithm, Migration, PaperOptions, SearchOptions, Topology
 
 if TYPE_CHECKING:
-    from hotroll.coordinator.stop import Stop
+    from hotroll.model.stop import Stop
 
 
 def _cooling(name: str, value: object) -> float:
@@ -76,7 +76,7 @@ def search_options(settings: Mapping[str, Any]) -> SearchOptions:
 
 
 def stop_of(settings: Mapping[str, Any]) -> Stop:
-    from hotroll.coordinator.stop import Stop
+    from hotroll.model.stop import Stop
 
     return Stop(**_pick(settings, *STOPS))
 

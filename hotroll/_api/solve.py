@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
-from hotroll._api import arguments, clock, settings
-from hotroll._api.arguments import Location
+from hotroll._api import clock, settings
 from hotroll._api.plans import given_plan, optional_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result, folder_at
 from hotroll._api.start import Start, resumed_start, start_from
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.options import Algorithm, Topology
 from hotroll.model.problem import Instance, Pool
 
 if TYPE_CHECKING:
-    from hotroll.coordinator.progress import Progress
-    from hotroll.io.store import Folder
+    from hotroll.io.run.store import Folder
+    from hotroll.runtime.progress import Progress
 
 BACKENDS = ("ray", "threads")
 BOUND_SECONDS = 60.0
@@ -71,8 +72,8 @@ def solve(
     chosen = settings.checked(locals())
     began = clock.origin()
     from hotroll._api.finish import finish
-    from hotroll.coordinator.run import search
     from hotroll.model.diagnose import diagnose
+    from hotroll.runtime.run import search
 
     instance = instance_of(problem)
     options, stop = settings.search_options(chosen), settings.stop_of(chosen)

@@ -62,8 +62,8 @@ def start_from(given: GivenPlan, instance: Instance, keep_units: int) -> Start:
 
 def resumed_start(given: Start | None, instance: Instance, folder: Folder) -> Start | None:
     """A resumed run is bound by the start that it began with, whatever is given now."""
-    from hotroll.io.checkpoint import read_checkpoint
-    from hotroll.io.layout import CHECKPOINT
+    from hotroll.io.run.checkpoint import read_checkpoint
+    from hotroll.io.run.layout import CHECKPOINT
 
     setup = read_checkpoint(folder.read(CHECKPOINT)).setup
     if setup.start is None:

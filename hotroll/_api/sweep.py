@@ -9,16 +9,16 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from hotroll._api import arguments
-from hotroll._api.arguments import Location
 from hotroll._api.result import folder_at
-from hotroll.coordinator.interrupt import Interrupt
+from hotroll.model import arguments
+from hotroll.model.arguments import Location
+from hotroll.runtime.interrupt import Interrupt
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from hotroll.coordinator.sweep.job import Job
-    from hotroll.coordinator.sweep.ledger import Ledger
+    from hotroll.sweeps.job import Job
+    from hotroll.sweeps.store import SweepStore
 
 _GATHER_SECONDS = 30.0
 
@@ -51,54 +51,54 @@ def sweep(
     Each run is stored in `out` as it finishes, and runs that are already there are not made again. A failed run is a
     row with its error, and is tried again the next time. After Ctrl-C the runs finished so far are returned.
     """
-    from hotroll._api.campaign import read_campaign
-    from hotroll._api.jobs import expand
-    from hotroll.coordinator.sweep.ledger import Ledger
+    from hotroll.sweeps.campaign import read_campaign
+    from hotroll.sweeps.expand import expand
+    from hotroll.sweeps.store import SweepStore
 
     folder = folder_at("out", out)
     if address is not None:
         arguments.text("address", address)
     arguments.callback("on_progress", on_progress)
     entries, jobs = expand(read_campaign(campaign))
-    ledger = Ledger.begin(folder, entries)
+    store = SweepStore.begin(folder, entries)
     with suppress(KeyboardInterrupt):
-        _run(ledger, {key: job for key, job in jobs.items() if not ledger.is_done(key)}, address, on_progress)
-    return gathered(ledger)
+        _run(store, {key: job for key, job in jobs.items() if not store.is_done(key)}, address, on_progress)
+    return gathered(store)
 
 
-def gathered(ledger: Ledger) -> SweepResult:
+def gathered(store: SweepStore) -> SweepResult:
     interrupt = Interrupt()
     interrupt.defer()
     with interrupt.listening():
-        results, summary = ledger.gather()
-    return SweepResult(results, summary, len(ledger.entries) - len(results))
+        results, summary = store.gather()
+    return SweepResult(results, summary, len(store.entries) - len(results))
 
 
 def _run(
-    ledger: Ledger, jobs: dict[str, Job], address: str | None, on_progress: Callable[[SweepProgress], object] | None
+    store: SweepStore, jobs: dict[str, Job], address: str | None, on_progress: Callable[[SweepProgress], object] | None
 ) -> None:
-    from hotroll.coordinator.sweep.tasks import answers
+    from hotroll.sweeps.tasks import answers
 
     notify = on_progress or (lambda _: None)
-    rows, total = Counter(entry.run for entry in ledger.entries), len(ledger.entries)
+    rows, total = Counter(entry.run for entry in store.entries), len(store.entries)
     done, failed = total - sum(rows[key] for key in jobs), rows[None]
     notify(SweepProgress(done, failed, total))
     if not jobs:
         return
-    due, interrupt = _refresh(ledger), Interrupt()
+    due, interrupt = _refresh(store), Interrupt()
     with interrupt.listening(), closing(answers(jobs, address, interrupt)) as stream:
         for key, answer in stream:
-            ledger.store(key, answer)
+            store.store(key, answer)
             done += rows[key]
             failed += rows[key] * isinstance(answer, str)
             notify(SweepProgress(done, failed, total))
             if time.monotonic() > due:
-                due = _refresh(ledger)
+                due = _refresh(store)
 
 
-def _refresh(ledger: Ledger) -> float:
+def _refresh(store: SweepStore) -> float:
     """Keep results.parquet current for whoever watches, at no more than 1% of the time; returns when it is next due."""
     began = time.monotonic()
-    ledger.gather(page=False)
+    store.gather(page=False)
     now = time.monotonic()
     return now + max(_GATHER_SECONDS, 100 * (now - began))

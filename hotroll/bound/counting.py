@@ -11,7 +11,7 @@ from hotroll.bound.loads import limits
 from hotroll.bound.program import Clock
 from hotroll.bound.steps import step_costs
 from hotroll.model.problem import Pool
-from hotroll.model.rules import Rules, Table
+from hotroll.model.rules import Bands, Rules
 
 _REACH = 256  # kinds on either side, by width, whose steps are costed one by one
 _BLOCK = 128
@@ -65,7 +65,7 @@ def _cheapest_entry(kinds: Kinds, block: Array) -> Array:
     return entry
 
 
-def _least_points(table: Table, jump: Array) -> Array:
+def _least_points(table: Bands, jump: Array) -> Array:
     """The least that this jump or a larger one costs; a table's points need not rise."""
     least = np.minimum.accumulate([float(cost) for _, cost in reversed(table)])[::-1]
     return np.where(jump > 0, least[np.searchsorted([milli(bound) for bound, _ in table], jump)], 0.0)

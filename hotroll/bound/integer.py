@@ -15,9 +15,11 @@ _FIRST_ARCS = 5000
 _FIRST_ARCS_PER_NODE = 3
 
 
-def branch_and_bound(model: Model, root: Root, incumbent: float, grain: float, clock: Clock, report: Report) -> None:
+def branch_and_bound(
+    model: Model, root: Root, incumbent: float, resolution: float, clock: Clock, report: Report
+) -> None:
     """Each search has a cutoff, and leaves out the arcs that no plan below the cutoff can take."""
-    goal = incumbent - grain / 2  # objectives are multiples of the grain, so reaching this proves the incumbent
+    goal = incumbent - resolution / 2  # objectives are multiples of it, so reaching this proves the incumbent
     with_arc = root.bound + root.reduced_costs
     allowed, cuts = _FIRST_ARCS + _FIRST_ARCS_PER_NODE * model.network.size, list(root.cuts)
     carried: list[int] = []
@@ -28,7 +30,7 @@ def branch_and_bound(model: Model, root: Root, incumbent: float, grain: float, c
         relaxation.add_cuts(cuts)
         for index in carried:
             carry(relaxation, index)
-        values = relaxation.program.branch(relaxation.integers(), cutoff, 0.9 * grain, report)
+        values = relaxation.program.branch(relaxation.integers(), cutoff, 0.9 * resolution, report)
         if values is None:
             if cutoff == goal:
                 return

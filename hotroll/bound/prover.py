@@ -7,7 +7,6 @@ from math import isfinite
 from time import monotonic
 
 from hotroll.bound.counting import counting_bound, unit_range
-from hotroll.bound.grain import grain_of, round_up
 from hotroll.bound.integer import branch_and_bound
 from hotroll.bound.kinds import group
 from hotroll.bound.linear import linear_root
@@ -15,6 +14,7 @@ from hotroll.bound.loads import build_loads
 from hotroll.bound.network import build_network
 from hotroll.bound.program import Clock, Stopped
 from hotroll.bound.relaxation import Model
+from hotroll.bound.resolution import grain_of, round_up
 from hotroll.model.check import check
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Plan
@@ -66,8 +66,8 @@ class _Proof:
 
     def _prove(self, incumbent: Plan | None) -> None:
         pool, clock = self._pool, self._clock
-        grain, units, kinds = grain_of(pool), unit_range(pool), group(pool)
-        self._offer("counting", grain, counting_bound(kinds, units, clock))
+        resolution, units, kinds = grain_of(pool), unit_range(pool), group(pool)
+        self._offer("counting", resolution, counting_bound(kinds, units, clock))
         clock.check()
         score = None if incumbent is None else check(pool, incumbent)
         ceiling = score.objective if score is not None and score.feasible else Decimal("inf")
@@ -82,12 +82,12 @@ class _Proof:
         network = build_network(kinds)
         model = Model(network, build_loads(network), units)
 
-        root = linear_root(model, clock, partial(self._offer, "flow model", grain))
+        root = linear_root(model, clock, partial(self._offer, "flow model", resolution))
         if root is not None and self.best[0] < ceiling:
-            report = partial(self._offer, "flow model with branching", grain)
-            branch_and_bound(model, root, float(ceiling), float(grain), clock, report)
+            report = partial(self._offer, "flow model with branching", resolution)
+            branch_and_bound(model, root, float(ceiling), float(resolution), clock, report)
 
-    def _offer(self, method: str, grain: Decimal, bound: float) -> None:
+    def _offer(self, method: str, resolution: Decimal, bound: float) -> None:
         # An infinite bound says that there is no plan; the finite one so far then holds too.
-        if isfinite(bound) and (value := round_up(bound, grain)) > self.best[0]:
+        if isfinite(bound) and (value := round_up(bound, resolution)) > self.best[0]:
             self.best = value, method

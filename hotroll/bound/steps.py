@@ -7,10 +7,10 @@ import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli, price
 from hotroll.model.problem import TEMPS
-from hotroll.model.rules import Table, Transition
+from hotroll.model.rules import Bands, Transition
 
 
-def points(table: Table, jump: Array) -> Array:
+def points(table: Bands, jump: Array) -> Array:
     """A table's points for jumps above zero; none for the others."""
     bounds = np.array([0.0, *(milli(bound) for bound, _ in table)])
     return np.array([0.0, *(float(cost) for _, cost in table)])[np.searchsorted(bounds, jump)]

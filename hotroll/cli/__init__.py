@@ -9,8 +9,8 @@ from collections.abc import Collection, Sequence
 
 from hotroll._api import clock
 from hotroll.cli.parser import build_parser
-from hotroll.coordinator.interrupt import Interrupt
 from hotroll.model.errors import HotrollError
+from hotroll.runtime.interrupt import Interrupt
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -7,13 +7,13 @@ from shlex import quote
 from typing import Any
 
 import hotroll
-from hotroll._api import arguments
 from hotroll._api.plans import given_plan
 from hotroll._api.problem import is_routing_file, table_format
 from hotroll._api.result import folder_at
 from hotroll.cli import closing, screen
 from hotroll.cli.progress import Meter
 from hotroll.cli.safe import one_line, printable
+from hotroll.model import arguments
 from hotroll.model.errors import InputError
 from hotroll.model.wording import counted
 
@@ -21,7 +21,7 @@ _PROBLEM_FLAGS = ("rules", "units", "rounding", "sheet", "encoding", "decimal")
 
 
 def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
-    from hotroll.io import layout
+    from hotroll.io.run import layout
 
     problem = _problem(input, flags)
     with Meter() as meter:
@@ -38,7 +38,7 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
 
 
 def check(input: str, plan: str | None, json: bool = False, **flags: Any) -> int:
-    from hotroll.io.results import score_summary
+    from hotroll.io.run.results import score_summary
 
     result = hotroll.check(_problem(input, flags), plan, **flags)
     if json:
@@ -54,7 +54,7 @@ def check(input: str, plan: str | None, json: bool = False, **flags: Any) -> int
 
 
 def init(slabs: str, out: str = "rules.toml", overwrite: bool = False, **flags: Any) -> int:
-    from hotroll.io.fit_rules import fitted_rules_text
+    from hotroll.io.rules.fit import fitted_rules_text
 
     source, target = arguments.location("SLABS", slabs), Path(arguments.location("out", out))
     if is_routing_file(source):
@@ -77,16 +77,16 @@ def init(slabs: str, out: str = "rules.toml", overwrite: bool = False, **flags: 
 
 def report(folder: str, baseline: str | None = None) -> int:
     from hotroll._api.sweep import gathered
-    from hotroll.coordinator.sweep.ledger import MANIFEST, Ledger
-    from hotroll.io import layout
-    from hotroll.io.results import with_baseline
-    from hotroll.io.store import save_documents
+    from hotroll.io.run import layout
+    from hotroll.io.run.results import with_baseline
+    from hotroll.io.run.store import save_documents
+    from hotroll.sweeps.store import MANIFEST, SweepStore
 
     place = folder_at("DIR", folder)
     if place.exists(MANIFEST):
         if baseline is not None:
             raise InputError(f"{place}: holds a sweep, and --baseline is for one run; give a folder under its runs/")
-        closing.show_sweep(gathered(Ledger.open(place)))
+        closing.show_sweep(gathered(SweepStore.open(place)))
         screen.say(f"Wrote {place.sub(layout.REPORT)}")
         return 0
     run = hotroll.load(folder)._run
@@ -137,7 +137,7 @@ def _columns(pairs: list[str]) -> dict[str, str] | None:
 
 
 def _say_saved(out: str) -> None:
-    from hotroll.io import layout
+    from hotroll.io.run import layout
 
     folder = folder_at("out", out)
     chief = (layout.PLAN_CSV, layout.PLAN_SOL, layout.YARD_CSV, layout.WORKBOOK, layout.REPORT, layout.SUMMARY)

@@ -1,1 +1,1 @@
-"""Private: epochs, migration, annealing of the elite, checkpoints, backends and sweeps."""
+"""Private: the algorithm above the islands: the elite, the schedule and migration."""

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotroll.coordinator.migration import routes
 from hotroll.coordinator.schedule import schedule_for
 from hotroll.coordinator.state import IslandState, SearchState
-from hotroll.coordinator.topology import routes
 from hotroll.islands.antibody import Antibody, best_of, joined
 from hotroll.islands.encode import Encoded
 from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import SLICES, Budget, Migrant, Order, Report
-from hotroll.islands.parts import Focus, Part, divide, most_parts, with_spare_units
+from hotroll.islands.messages import SLICES, Budget, EpochResult, EpochTask, Migrant
+from hotroll.islands.parts import Part, PartChain, divide, most_parts, with_spare_units
 from hotroll.model.options import SearchOptions
 from hotroll.model.outcome import COORDINATOR, MigrationRow
 from hotroll.model.plan import Plan
@@ -42,7 +42,7 @@ class Coordinator:
         else:
             genes = np.arange(len(encoded.members) - engine.size, len(encoded.members))
             self._state = SearchState.from_arrays(snapshot, genes, len(engine.first_fines))
-        self._orders: dict[int, Order] = {}  # the open epoch's
+        self._tasks: dict[int, EpochTask] = {}  # the open epoch's
         self._parts: list[Part] = []
         self._planned = 0  # generations
 
@@ -69,7 +69,7 @@ class Coordinator:
         rows = [(COORDINATOR, state.elite, state.steps), *((i, s.best, s.steps) for i, s in enumerate(state.islands))]
         return [Standing(i, encoded.objective(best), encoded.feasible(best), steps) for i, best, steps in rows]
 
-    def orders(self, budget: Budget, islands: Sequence[int]) -> list[Order]:
+    def tasks(self, budget: Budget, islands: Sequence[int]) -> list[EpochTask]:
         """Open an epoch for these islands."""
         state, started = self._state, self._encoded.start is not None
         schedule = schedule_for(self._engine, self._options, budget.total_generations, state.parts, started)
@@ -78,11 +78,11 @@ class Coordinator:
         self._planned = budget.generations or 1
         self._parts = self._cut_shared(len(islands), random) if schedule.shared else []
         immigrants = self._immigrants(random) if progress >= schedule.migrate_from else {}
-        self._orders = {}
+        self._tasks = {}
         for place, island in enumerate(sorted(islands)):
             own = state.islands[island]
             slots, part = self._parts[place % len(self._parts)] if self._parts else (None, None)
-            self._orders[island] = Order(
+            self._tasks[island] = EpochTask(
                 island=island,
                 epoch=state.epoch,
                 budget=budget,
@@ -96,7 +96,7 @@ class Coordinator:
                 temperatures=(schedule.temperature(progress), schedule.temperature(budget.end - state.round)),
                 fines=own.fines,
             )
-        return [self._orders[island] for island in islands]
+        return [self._tasks[island] for island in islands]
 
     def refine(self) -> None:
         """Anneal the elite, briefly and cold, while the islands run."""
@@ -105,24 +105,24 @@ class Coordinator:
             return
         # The elite is what the user gets on stopping, so mending it comes before all else.
         fines = (1000 if state.elite.excess else 4) * np.max([island.fines for island in state.islands], axis=0)
-        focus = Focus(engine, self._with_spare_units(state.elite), None, fines, self._random(_REFINING))
+        part = PartChain(engine, self._with_spare_units(state.elite), None, fines, self._random(_REFINING))
         rounds = engine.rounds // SLICES
-        focus.chain.anneal(rounds, engine.cold)
+        part.chain.anneal(rounds, engine.cold)
         state.steps += rounds * ROUND
-        state.unsent |= self._offer(focus.results()[1])
+        state.unsent |= self._offer(part.results()[1])
 
-    def absorb(self, reports: Sequence[Report]) -> list[MigrationRow]:
-        """Close the epoch with the reports that have come in."""
+    def absorb(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
+        """Close the epoch with the results that have come in."""
         state = self._state
-        reports = sorted(reports, key=lambda report: (report.island, report.epoch))
-        timely = [report for report in reports if report.epoch == state.epoch and report.island in self._orders]
-        state.generations += max((report.generations for report in timely), default=self._planned)
-        for report in reports:
-            state.islands[report.island].steps += report.steps
-            state.islands[report.island].fines = report.fines
-        rows = self._absorb_parts(timely) if self._parts else self._absorb_populations(reports)
+        results = sorted(results, key=lambda result: (result.island, result.epoch))
+        timely = [result for result in results if result.epoch == state.epoch and result.island in self._tasks]
+        state.generations += max((result.generations for result in timely), default=self._planned)
+        for result in results:
+            state.islands[result.island].steps += result.steps
+            state.islands[result.island].fines = result.fines
+        rows = self._absorb_parts(timely) if self._parts else self._absorb_populations(results)
         state.epoch += 1
-        self._orders, self._parts = {}, []
+        self._tasks, self._parts = {}, []
         return rows
 
     def _random(self, stream: int) -> np.random.Generator:
@@ -167,33 +167,33 @@ class Coordinator:
             arrivals.setdefault(ranked[-1], []).append(Migrant(COORDINATOR, self._with_spare_units(state.elite)))
         return arrivals
 
-    def _absorb_populations(self, reports: Sequence[Report]) -> list[MigrationRow]:
+    def _absorb_populations(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
         state, rows = self._state, []
-        for report in reports:
-            island = state.islands[report.island]
-            island.population, island.best = report.population, best_of([island.best, report.best])
-            self._offer(report.best)
-            if report.epoch == state.epoch and report.island in self._orders:
+        for result in results:
+            island = state.islands[result.island]
+            island.population, island.best = result.population, best_of([island.best, result.best])
+            self._offer(result.best)
+            if result.epoch == state.epoch and result.island in self._tasks:
                 for (source, antibody), accepted in zip(
-                    self._orders[report.island].immigrants, report.accepted, strict=True
+                    self._tasks[result.island].immigrants, result.accepted, strict=True
                 ):
                     rows.append(
-                        MigrationRow(state.epoch, source, report.island, self._encoded.objective(antibody), accepted)
+                        MigrationRow(state.epoch, source, result.island, self._encoded.objective(antibody), accepted)
                     )
         return rows
 
-    def _absorb_parts(self, reports: Sequence[Report]) -> list[MigrationRow]:
+    def _absorb_parts(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
         """Each part comes back as its best island left it, or unchanged if none reported."""
         state, current, best, winners = self._state, [], [], []
         for slots, part in self._parts:
-            rivals = [report for report in reports if self._orders[report.island].slots is slots]
-            winner = min(rivals, key=lambda report: report.best.rank, default=None)
+            rivals = [result for result in results if self._tasks[result.island].slots is slots]
+            winner = min(rivals, key=lambda result: result.best.rank, default=None)
             current.append((slots, winner.population[0] if winner else part))
             best.append((slots, winner.best if winner else part))
             winners += [winner.island] if winner else []
         state.shared, found = joined(current), joined(best)
         self._offer(found)
-        for report in reports:
-            state.islands[report.island].best = best_of([state.islands[report.island].best, found])
+        for result in results:
+            state.islands[result.island].best = best_of([state.islands[result.island].best, found])
         objective = self._encoded.objective(state.shared)
-        return [MigrationRow(state.epoch, r.island, COORDINATOR, objective, r.island in winners) for r in reports]
+        return [MigrationRow(state.epoch, r.island, COORDINATOR, objective, r.island in winners) for r in results]

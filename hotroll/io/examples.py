@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from hotroll.io.folder import Folder
-from hotroll.io.rules_file import rules_toml
+from hotroll.io.rules import rules_toml
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab

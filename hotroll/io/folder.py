@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import fs
 
-from hotroll.io import layout
+from hotroll.io.run import layout
 from hotroll.model.errors import HotrollError, InputError
 
 _PARTIAL = re.compile(r"\.hotroll-[0-9a-f]{32}\.part")

@@ -8,8 +8,8 @@ import numpy as np
 from hotroll.islands.antibody import Antibody, best_of
 from hotroll.islands.encode import Encoded
 from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import SLICES, Order, Report, moments
-from hotroll.islands.parts import Focus
+from hotroll.islands.messages import SLICES, EpochResult, EpochTask, moments
+from hotroll.islands.parts import PartChain
 from hotroll.islands.recombination import recombine
 from hotroll.islands.selection import clones, reselect
 from hotroll.model.options import SearchOptions
@@ -25,31 +25,31 @@ class Island:
 
             self._paper = PaperEvolution(encoded, options, self._engine)
 
-    def epoch(self, order: Order) -> Report:
-        clock, engine = moments(order.budget, SLICES, time.perf_counter()), self._engine
-        random = np.random.default_rng([self._seed, order.island, order.epoch])
+    def epoch(self, task: EpochTask) -> EpochResult:
+        clock, engine = moments(task.budget, SLICES, time.perf_counter()), self._engine
+        random = np.random.default_rng([self._seed, task.island, task.epoch])
         if self._paper:
-            return self._paper.epoch(order, random)
-        immigrants = [migrant.antibody for migrant in order.immigrants]
-        population, accepted = reselect(order.population, immigrants, engine.labels, order.survivors)
-        if order.recombining:
-            population, slices = recombine(engine, population, clock, order.fines, random)
-            best, fines = population[0], order.fines
+            return self._paper.epoch(task, random)
+        immigrants = [migrant.antibody for migrant in task.immigrants]
+        population, accepted = reselect(task.population, immigrants, engine.labels, task.survivors)
+        if task.recombining:
+            population, slices = recombine(engine, population, clock, task.fines, random)
+            best, fines = population[0], task.fines
         else:
-            population, best, fines, slices = self._cool(clones(population, order.survivors, 0), order, clock, random)
+            population, best, fines, slices = self._cool(clones(population, task.survivors, 0), task, clock, random)
         generations, steps = -(-slices // SLICES), slices * self._rounds * ROUND
-        return Report(order.island, order.epoch, tuple(population), best, tuple(accepted), fines, generations, steps)
+        return EpochResult(task.island, task.epoch, tuple(population), best, tuple(accepted), fines, generations, steps)
 
     def _cool(
-        self, population: list[Antibody], order: Order, clock: Iterator[float], random: np.random.Generator
+        self, population: list[Antibody], task: EpochTask, clock: Iterator[float], random: np.random.Generator
     ) -> tuple[list[Antibody], Antibody, np.ndarray, int]:
         """Anneal the antibodies in turn; return them best first, the best met, the fines and the slices run."""
-        foci = [Focus(self._engine, antibody, order.slots, order.fines, random) for antibody in population]
-        turns = random.permutation(clones(range(len(foci)), max(40, len(foci)), order.pressure))
-        (hot, cold), slices = order.temperatures, 0
+        chains = [PartChain(self._engine, antibody, task.slots, task.fines, random) for antibody in population]
+        turns = random.permutation(clones(range(len(chains)), max(40, len(chains)), task.pressure))
+        (hot, cold), slices = task.temperatures, 0
         for slices, moment in enumerate(clock, start=1):
-            foci[turns[slices % len(turns)]].chain.anneal(self._rounds, hot + (cold - hot) * moment)
-        results = sorted((focus.results() for focus in foci), key=lambda result: result[1].rank)
-        fines = np.median([focus.chain.fines for focus in foci], axis=0)
-        going_on = [best if order.last else current for current, best in results]
+            chains[turns[slices % len(turns)]].chain.anneal(self._rounds, hot + (cold - hot) * moment)
+        results = sorted((part.results() for part in chains), key=lambda result: result[1].rank)
+        fines = np.median([part.chain.fines for part in chains], axis=0)
+        going_on = [best if task.last else current for current, best in results]
         return going_on, best_of(best for _, best in results), fines, slices

@@ -49,7 +49,7 @@ class Migrant(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class EpochTask:
     """All that an island needs for one epoch."""
 
     island: int
@@ -67,7 +67,7 @@ class Order:
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class EpochResult:
     island: int
     epoch: int
     population: tuple[Antibody, ...]  # best first

@@ -55,7 +55,7 @@ def most_parts(engine: Engine, antibody: Antibody) -> int:
     return max(1, int(np.count_nonzero(antibody.sizes)) // engine.smallest_part) if engine.divisible else 1
 
 
-class Focus:
+class PartChain:
     """A chain on an antibody or, where that is too large to stay in the processor's cache, on one part of it."""
 
     def __init__(

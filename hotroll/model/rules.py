@@ -5,7 +5,7 @@ from decimal import Decimal
 
 INF = Decimal("inf")
 
-Table = tuple[tuple[Decimal, Decimal], ...]
+Bands = tuple[tuple[Decimal, Decimal], ...]
 """Bands of (largest jump, points), rising and ending in `INF`."""
 
 UNPRICEABLE_RULES = ("each_slab_once", "unit_count")
@@ -32,7 +32,7 @@ PRICEABLE_RULES = (
 )
 
 
-def _table(bounds: str, points: str) -> Table:
+def _table(bounds: str, points: str) -> Bands:
     return tuple(zip(map(Decimal, f"{bounds} inf".split()), map(Decimal, points.split()), strict=True))
 
 
@@ -41,14 +41,14 @@ _WIDTH = _table("5 10 20 30 50 70 90 115 140 165 190 215 250 359", "1 2 5 10 15 
 
 @dataclass(frozen=True)
 class Penalty:
-    narrower: Table = _WIDTH
-    wider: Table = _WIDTH
-    thicker: Table = _table("0.3 0.6 0.9 1.2", "3 6 15 50 200")
-    thinner: Table = _table("0.3 0.6 0.9 1.2", "6 12 30 100 400")
-    hardness: Table = _table("1 2 3 4", "5 15 35 60 100")
-    discharge_temp: Table = _table("5 10 15 20 30", "1 3 6 12 30 1000")
-    finishing_temp: Table = _table("10 20 30 40 50 60", "1 3 5 10 20 30 1000")
-    coiling_temp: Table = _table("10 20 30 40 50 60 70 80 90 100 110 120", "1 3 5 7 10 15 20 30 40 50 70 90 1000")
+    narrower: Bands = _WIDTH
+    wider: Bands = _WIDTH
+    thicker: Bands = _table("0.3 0.6 0.9 1.2", "3 6 15 50 200")
+    thinner: Bands = _table("0.3 0.6 0.9 1.2", "6 12 30 100 400")
+    hardness: Bands = _table("1 2 3 4", "5 15 35 60 100")
+    discharge_temp: Bands = _table("5 10 15 20 30", "1 3 6 12 30 1000")
+    finishing_temp: Bands = _table("10 20 30 40 50 60", "1 3 5 10 20 30 1000")
+    coiling_temp: Bands = _table("10 20 30 40 50 60 70 80 90 100 110 120", "1 3 5 7 10 15 20 30 40 50 70 90 1000")
 
 
 @dataclass(frozen=True)

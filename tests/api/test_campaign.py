@@ -1,7 +1,7 @@
 import pytest
 
 import hotroll
-from hotroll._api.campaign import read_campaign
+from hotroll.sweeps.campaign import read_campaign
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 import hotroll
-from hotroll.coordinator import run
 from hotroll.model.plan import Plan
+from hotroll.runtime import run
 
 QUICK = {"generations": 10, "islands": 1, "backend": "threads"}
 A, B = ["a1", "a2", "a3", "a4"], ["b1", "b2", "b3", "b4"]

@@ -14,7 +14,7 @@ import pytest
 
 import hotroll
 from hotroll.cli import main
-from hotroll.coordinator.ray_session import ray_session
+from hotroll.runtime.ray.session import ray_session
 
 ROOT = Path(__file__).parents[2]
 SQUARE = (
@@ -115,7 +115,7 @@ def test_a_failed_run_is_a_row_with_its_error_and_stops_nothing(campaign, tmp_pa
 
 def test_a_run_that_fails_on_a_worker_is_tried_again_next_time(campaign, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("hotroll.coordinator.sweep.tasks.__version__", "0.0.1")
+        patch.setattr("hotroll.sweeps.tasks.__version__", "0.0.1")
         first = hotroll.sweep(campaign, out=tmp_path / "out").results
     assert ["the caller has 0.0.1" in error for error in first["error"].to_pylist()] == [True] * 4
     assert hotroll.sweep(campaign, out=tmp_path / "out").results["error"].null_count == 4

@@ -6,9 +6,9 @@ from functools import cache
 import pytest
 
 from hotroll.bound import counting, integer, lower_bound, prover
-from hotroll.bound.grain import grain_of, round_up
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
+from hotroll.bound.resolution import grain_of, round_up
+from hotroll.io.rules import read_rules
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.generate import generate
 from hotroll.model.plan import Plan

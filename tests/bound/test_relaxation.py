@@ -18,7 +18,7 @@ from hotroll.bound.network import build_network
 from hotroll.bound.program import Clock
 from hotroll.bound.relaxation import Model, Relaxation
 from hotroll.model.check import check, warm_up_count
-from hotroll.model.check_unit import length
+from hotroll.model.check.unit import length
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import PRICEABLE_RULES, SameWidth, Units, UnitTotal, WarmUp

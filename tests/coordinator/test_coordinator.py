@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hotroll.coordinator.coordinator import Coordinator
-from hotroll.coordinator.topology import routes
+from hotroll.coordinator.migration import routes
 from hotroll.islands.encode import encode
 from hotroll.islands.island import Island
 from hotroll.islands.messages import Budget
@@ -50,7 +50,7 @@ def test_a_part_whose_island_is_lost_stays_as_it_was():
     pool, _ = generate(1600, seed=1)
     _, _, coordinator, island = pair(pool)
     before = coordinator.standings()[0]
-    first, _ = coordinator.orders(Budget(2, None, 0.9, 1, 20), [0, 1])
+    first, _ = coordinator.tasks(Budget(2, None, 0.9, 1, 20), [0, 1])
     coordinator.absorb([island.epoch(first)])
     assert "each_slab_once" not in check(pool, coordinator.plan()).counts
     assert coordinator.standings()[0].objective < before.objective

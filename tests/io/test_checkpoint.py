@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from hotroll.io import checkpoint as module
-from hotroll.io.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
+from hotroll.io.run import checkpoint as module
+from hotroll.io.run.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
 from hotroll.model.errors import InputError
 from hotroll.model.options import Migration, PaperOptions, SearchOptions
 from hotroll.model.outcome import HistoryRow, MigrationRow

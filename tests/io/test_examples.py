@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from hotroll.io.examples import generated_files, write_generated
-from hotroll.io.plan_file import read_plan
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
+from hotroll.io.rules import read_rules
+from hotroll.io.tables.plan import read_plan
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.errors import InputError
 from hotroll.model.generate import generate
 

@@ -2,9 +2,9 @@ from decimal import Decimal as D
 
 import pytest
 
-from hotroll.io.fit_rules import fitted_rules_text
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
+from hotroll.io.rules import read_rules
+from hotroll.io.rules.fit import fitted_rules_text
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Pool

@@ -4,11 +4,11 @@ from decimal import Decimal as D
 import pyarrow as pa
 import pytest
 
-from hotroll.io.plan_file import read_plan
-from hotroll.io.results import build_run
-from hotroll.io.slab_file import read_slabs
-from hotroll.io.store import Folder, save_run
-from hotroll.io.workbook import workbook
+from hotroll.io.report.workbook import workbook
+from hotroll.io.run.results import build_run
+from hotroll.io.run.store import Folder, save_run
+from hotroll.io.tables.plan import read_plan
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab

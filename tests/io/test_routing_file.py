@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from hotroll.io.routing_file import read_routing, read_solution, routing_from_matrix, solution_text
+from hotroll.io.vrplib import read_routing, read_solution, routing_from_matrix, solution_text
 from hotroll.model.check import check, distance, with_stated_cost
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan

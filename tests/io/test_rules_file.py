@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from hotroll.io.rules_file import override, read_rules, rules_from_dict, rules_to_dict, rules_toml
-from hotroll.io.rules_file_keys import KEY_COMMENTS, LIMITS
+from hotroll.io.rules import override, read_rules, rules_from_dict, rules_to_dict, rules_toml
+from hotroll.io.rules.keys import KEY_COMMENTS, LIMITS
 from hotroll.model.check import step_penalties
 from hotroll.model.errors import InputError
 from hotroll.model.rules import Penalty, Rules, Transition, WarmUp

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
+from hotroll.io.rules import read_rules
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE, Pool, Slab

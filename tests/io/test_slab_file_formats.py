@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 from openpyxl import Workbook
 
-from hotroll.io.slab_file import read_slabs
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE, Slab
 from hotroll.model.rules import Rules

@@ -11,9 +11,9 @@ def epochs(coordinator, island, islands, count, interval=1, total=None):
     """Yield each epoch's reports and migration rows; `total` generations stand for the run's length."""
     for epoch in range(coordinator.epoch, count):
         budget = Budget(interval, None, epoch / count, (epoch + 1) / count, total or count * interval)
-        orders = coordinator.orders(budget, range(islands))
+        tasks = coordinator.tasks(budget, range(islands))
         coordinator.refine()
-        reports = [island.epoch(order) for order in orders]
+        reports = [island.epoch(order) for order in tasks]
         yield reports, coordinator.absorb(reports)
 
 

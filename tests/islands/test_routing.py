@@ -3,7 +3,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from hotroll.io.routing_file import read_routing
+from hotroll.io.vrplib import read_routing
 from hotroll.islands.encode import encode
 from hotroll.islands.engine import ready_engine
 from hotroll.islands.parts import with_spare_units

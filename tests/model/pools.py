@@ -4,7 +4,7 @@ import tomllib
 from decimal import Decimal
 from itertools import combinations, pairwise, permutations
 
-from hotroll.io.rules_file import rules_from_dict
+from hotroll.io.rules import rules_from_dict
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import PRICEABLE_RULES, Penalty

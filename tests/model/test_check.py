@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from hotroll.io.routing_file import routing_from_matrix
+from hotroll.io.vrplib import routing_from_matrix
 from hotroll.model.check import check, step_penalties, warm_up_count, with_stated_cost
 from hotroll.model.plan import Plan, Score
 from hotroll.model.rules import PRICEABLE_RULES

@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 from hotroll.io.examples import generated_files
-from hotroll.io.plan_file import read_plan
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
+from hotroll.io.rules import read_rules
+from hotroll.io.tables.plan import read_plan
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool

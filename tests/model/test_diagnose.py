@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from hotroll.io.routing_file import routing_from_matrix
+from hotroll.io.vrplib import routing_from_matrix
 from hotroll.model.check import check
 from hotroll.model.diagnose import diagnose
 from hotroll.model.errors import InputError

@@ -4,11 +4,10 @@ import heapq
 from collections import defaultdict
 from typing import Any
 
-from hotroll.io import readout
-from hotroll.io.plan_tables import KINDS, breach_rows
-from hotroll.io.readout import Listing, shown
-from hotroll.io.report import markup
-from hotroll.io.results import Run
+from hotroll.io.report import markup, readout
+from hotroll.io.report.readout import Listing, shown
+from hotroll.io.run.plan_tables import KINDS, breach_rows
+from hotroll.io.run.results import Run
 
 _COSTLIEST = 10
 _STRETCH_RULES = ("same_width", "warm_up_slabs", "warm_up_length")  # drawn as one bar over all their slabs

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from hotroll.io import readout
-from hotroll.io.report import markup
-from hotroll.io.results import Run
+from hotroll.io.report import markup, readout
+from hotroll.io.run.results import Run
 from hotroll.model.problem import Routing
 
 

@@ -4,9 +4,8 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from hotroll.io import readout
-from hotroll.io.report import markup, rolling, routing
-from hotroll.io.results import Run
+from hotroll.io.report import markup, readout, rolling, routing
+from hotroll.io.run.results import Run
 from hotroll.model.outcome import COORDINATOR
 from hotroll.model.problem import Pool
 

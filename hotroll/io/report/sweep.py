@@ -7,8 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from hotroll.io.readout import Figure, Listing
 from hotroll.io.report import markup
+from hotroll.io.report.readout import Figure, Listing
 from hotroll.model.wording import counted
 
 Result = dict[str, Any]

@@ -9,8 +9,8 @@ from hotroll.islands.antibody import Antibody, best_of
 from hotroll.islands.cache import compiling
 from hotroll.islands.encode import Encoded
 from hotroll.islands.engine import Engine
-from hotroll.islands.messages import Order, Report, moments
-from hotroll.islands.paper.generation import GRADE, SETUP, Pools, evolve
+from hotroll.islands.messages import EpochResult, EpochTask, moments
+from hotroll.islands.paper.generation import GRADE, SETUP, Generation, evolve
 from hotroll.islands.rolling.encode import PoolArrays
 from hotroll.model.options import SearchOptions
 
@@ -52,7 +52,7 @@ class PaperEvolution:
             pools = self._pools([], 0, 0)
             evolve.compile(tuple(map(evolve.typeof_pyval, (self._problem, pools, 0, 0))))  # type: ignore[attr-defined]
 
-    def _pools(self, antibodies: list[Antibody], units: int, seed: int) -> Pools:
+    def _pools(self, antibodies: list[Antibody], units: int, seed: int) -> Generation:
         setup = self._setup.copy()
         setup["units"], setup["seed"] = units, seed
         setup["p"] = max((abs(antibody.cost) for antibody in antibodies), default=0) + self._engine.scale
@@ -60,7 +60,7 @@ class PaperEvolution:
         rows = [to_permutation(each, setup["separator"][0], units, setup["has_yard"][0]) for each in antibodies]
         count = len(rows) + setup["k"][0] + 2
         genes = np.resize(np.array(rows, np.int32), (count, len(rows[0]) if rows else 0))
-        return Pools(setup, genes, np.zeros(count, GRADE), np.zeros(count, bool))
+        return Generation(setup, genes, np.zeros(count, GRADE), np.zeros(count, bool))
 
     def _first_population(self, given: Antibody, random: np.random.Generator) -> list[Antibody]:
         """Built by the features of the problem, as step 2 of section 3.3 asks."""
@@ -69,26 +69,26 @@ class PaperEvolution:
         built = [given, *(engine.build(None, int(seed), varied=True) for seed in seeds)]
         return [built[i % len(built)] for i in range(size)]
 
-    def epoch(self, order: Order, random: np.random.Generator) -> Report:
+    def epoch(self, task: EpochTask, random: np.random.Generator) -> EpochResult:
         started, size = time.perf_counter(), int(self._setup["population"][0])
-        population = list(order.population)
+        population = list(task.population)
         if len(population) != size:
             population = self._first_population(population[0], random)
-        antibodies = population + [migrant.antibody for migrant in order.immigrants]
+        antibodies = population + [migrant.antibody for migrant in task.immigrants]
         units = max(len(antibody.sizes) for antibody in antibodies)
         pools, generations = self._pools(antibodies, units, int(random.integers(1 << 62))), 0
-        for generations, _ in enumerate(moments(order.budget, 1, started), start=1):
+        for generations, _ in enumerate(moments(task.budget, 1, started), start=1):
             if units and self._engine.size:
                 first = generations == 1
-                evolve(self._problem, pools, first * len(order.immigrants), first * len(antibodies))
+                evolve(self._problem, pools, first * len(task.immigrants), first * len(antibodies))
         if units and self._engine.size:
             separator, grades = self._setup["separator"][0], pools.grades[:size]
             population = [
                 from_permutation(pools.genes[row], separator, units).scored(grades["cost"][row], grades["excess"][row])
                 for row in np.argsort(-grades["affinity"], kind="stable")
             ]
-        accepted = tuple(pools.accepted[: len(order.immigrants)].tolist())
+        accepted = tuple(pools.accepted[: len(task.immigrants)].tolist())
         steps = int(pools.setup["evaluations"][0])
-        return Report(
-            order.island, order.epoch, tuple(population), best_of(population), accepted, order.fines, generations, steps
+        return EpochResult(
+            task.island, task.epoch, tuple(population), best_of(population), accepted, task.fines, generations, steps
         )

@@ -18,7 +18,7 @@ SETUP = record(
 GRADE = record("cost excess", affinity=np.float64)
 
 
-class Pools(NamedTuple):
+class Generation(NamedTuple):
     """Rows hold the population, then the newcomers, then two rows of scratch."""
 
     setup: Any
@@ -28,7 +28,7 @@ class Pools(NamedTuple):
 
 
 @kernel
-def _grade(problem: Any, pools: Pools, row: int) -> None:
+def _grade(problem: Any, pools: Generation, row: int) -> None:
     setup, grade = pools.setup[0], pools.grades[row]
     grade.cost, grade.excess = judge(problem, setup, pools.genes[row])
     grade.affinity = affinity(float(grade.cost), grade.excess > 0, setup.p, setup.h)
@@ -36,14 +36,14 @@ def _grade(problem: Any, pools: Pools, row: int) -> None:
 
 
 @kernel
-def _copy(pools: Pools, source: int, target: int) -> None:
+def _copy(pools: Generation, source: int, target: int) -> None:
     pools.grades[target] = pools.grades[source]
     for i in range(pools.genes.shape[1]):
         pools.genes[target, i] = pools.genes[source, i]
 
 
 @kernel
-def _extreme(pools: Pools, first: int, last: int, sign: int) -> int:
+def _extreme(pools: Generation, first: int, last: int, sign: int) -> int:
     """The row of highest affinity, or of lowest where `sign` is -1."""
     found = first
     for row in range(first + 1, last):
@@ -53,7 +53,7 @@ def _extreme(pools: Pools, first: int, last: int, sign: int) -> int:
 
 
 @kernel
-def _clone_and_vary(problem: Any, pools: Pools) -> None:
+def _clone_and_vary(problem: Any, pools: Generation) -> None:
     """Each antibody gives way to its best clone, if that is no worse."""
     setup, length = pools.setup[0], pools.genes.shape[1]
     parent, clone, total, highest, lowest = len(pools.genes) - 2, len(pools.genes) - 1, 0.0, 0.0, np.inf
@@ -80,7 +80,7 @@ def _clone_and_vary(problem: Any, pools: Pools) -> None:
 
 
 @kernel
-def _reselect(problem: Any, pools: Pools, immigrants: int) -> None:
+def _reselect(problem: Any, pools: Generation, immigrants: int) -> None:
     """Definition 5: the best r of k random newcomers, and of the immigrants, replace the worst r antibodies."""
     setup = pools.setup[0]
     first, last = setup.population, setup.population + immigrants + setup.k
@@ -100,7 +100,7 @@ def _reselect(problem: Any, pools: Pools, immigrants: int) -> None:
 
 
 @kernel
-def _anneal(problem: Any, pools: Pools, row: int) -> None:
+def _anneal(problem: Any, pools: Generation, row: int) -> None:
     """Section 3.2: swap neighbours within each unit in turn, and keep the best order met."""
     setup, trial = pools.setup[0], len(pools.genes) - 1
     genes, start = pools.genes[trial], 0
@@ -130,7 +130,7 @@ def _anneal(problem: Any, pools: Pools, row: int) -> None:
 
 
 @entry
-def evolve(problem: Any, pools: Pools, immigrants: int, ungraded: int) -> None:
+def evolve(problem: Any, pools: Generation, immigrants: int, ungraded: int) -> None:
     """Run one generation, after grading the first `ungraded` rows."""
     setup = pools.setup[0]
     for row in range(ungraded):

@@ -12,7 +12,7 @@ from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.layout import MEASURES, STEP_BITS, milli
 from hotroll.model.errors import InputError
-from hotroll.model.rules import Rules, Table, WarmUp
+from hotroll.model.rules import Bands, Rules, WarmUp
 
 LONGEST_TABLE = 10_000_000
 
@@ -23,7 +23,7 @@ def _either_way(rule: int, limit: Decimal | None) -> Range:
     return rule, -milli(limit), milli(limit)
 
 
-def _measures(rules: Rules) -> Iterator[tuple[Table, Table, list[Range]]]:
+def _measures(rules: Rules) -> Iterator[tuple[Bands, Bands, list[Range]]]:
     """For each of `MEASURES`: its tables down and up, and its limits. A triple change needs all three marks."""
     penalty, body, warm = rules.penalty, rules.body, rules.warm_up or WarmUp()
     tolerance, unchanged = milli(rules.same_width.tolerance_mm), (layout.TRIPLE_CHANGE, 0, 0)
@@ -45,7 +45,7 @@ def _measures(rules: Rules) -> Iterator[tuple[Table, Table, list[Range]]]:
         yield table, table, [_either_way(layout.TEMP_JUMP, body.max_temp_jump_c)]
 
 
-def _points(table: Table, jumps: np.ndarray) -> np.ndarray:
+def _points(table: Bands, jumps: np.ndarray) -> np.ndarray:
     bounds, points = np.array([(0, 0), *((milli(bound), milli(cost)) for bound, cost in table)]).T
     return points[np.searchsorted(bounds, jumps)]
 
@@ -56,17 +56,17 @@ def jump_tables(kinds: np.ndarray, rules: Rules) -> tuple[np.ndarray, np.ndarray
     tables: list[np.ndarray] = []
     for i, (down, up, ranges) in enumerate(_measures(rules)):
         values = kinds[MEASURES[i]][1:] - kinds[MEASURES[i]][-1]
-        grain = int(np.gcd.reduce(values)) or 1
-        levels[1:, i] = values // grain
+        resolution = int(np.gcd.reduce(values)) or 1
+        levels[1:, i] = values // resolution
         edges = [milli(bound) for bound, _ in (*down, *up)] + [abs(edge) for _, *ends in ranges for edge in ends]
         farthest = max((edge for edge in edges if edge < NO_LIMIT), default=0)  # beyond it, all jumps are alike
-        reach = min(int(np.ptp(levels[:, i])), farthest // grain + 1)
+        reach = min(int(np.ptp(levels[:, i])), farthest // resolution + 1)
         if reach > LONGEST_TABLE:
             raise InputError(
-                f"the slabs' {MEASURES[i]} values, and the rules on them, span {reach * grain // 1000:,} "
-                f"in steps of {grain / 1000}. Check the column's unit, or round its values."
+                f"the slabs' {MEASURES[i]} values, and the rules on them, span {reach * resolution // 1000:,} "
+                f"in steps of {resolution / 1000}. Check the column's unit, or round its values."
             )
-        jumps = np.arange(-reach, reach + 1) * grain
+        jumps = np.arange(-reach, reach + 1) * resolution
         table = np.where(jumps > 0, _points(up, abs(jumps)), _points(down, abs(jumps))) << STEP_BITS
         for rule, least, most in ranges:
             table |= ((jumps < least) | (jumps > most)) << rule

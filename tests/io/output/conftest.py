@@ -4,8 +4,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from hotroll.io.results import build_run
-from hotroll.io.store import Folder, save_run
+from hotroll.io.run.results import build_run
+from hotroll.io.run.store import Folder, save_run
 from hotroll.model.generate import generate
 from hotroll.model.outcome import COORDINATOR, Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan

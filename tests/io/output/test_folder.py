@@ -5,8 +5,8 @@ import pytest
 from pyarrow import fs
 
 from hotroll.io import folder as folder_module
-from hotroll.io.results import build_run
-from hotroll.io.store import Folder, load_run, save_run
+from hotroll.io.run.results import build_run
+from hotroll.io.run.store import Folder, load_run, save_run
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.plan import Plan
 

@@ -8,7 +8,7 @@ import pytest
 from hotroll.io.report import run_page, sweep_page
 from hotroll.io.report.run import convergence
 from hotroll.io.report.sweep import input_listing
-from hotroll.io.results import build_run
+from hotroll.io.run.results import build_run
 from hotroll.model.generate import generate
 from hotroll.model.outcome import HistoryRow, Outcome
 from hotroll.model.plan import Plan

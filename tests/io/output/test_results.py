@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from hotroll.io.results import build_run, fingerprint
+from hotroll.io.run.results import build_run, fingerprint
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Plan
 from hotroll.model.rules import PRICEABLE_RULES, Units

@@ -10,11 +10,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from hotroll.io.plan_file import read_plan
-from hotroll.io.results import build_run, fingerprint, score_summary
-from hotroll.io.rules_file import read_rules
-from hotroll.io.slab_file import read_slabs
-from hotroll.io.store import Folder, load_run, save_documents
+from hotroll.io.rules import read_rules
+from hotroll.io.run.results import build_run, fingerprint, score_summary
+from hotroll.io.run.store import Folder, load_run, save_documents
+from hotroll.io.tables.plan import read_plan
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool

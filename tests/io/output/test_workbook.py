@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import openpyxl
 
-from hotroll.io.results import build_run
-from hotroll.io.workbook import workbook
+from hotroll.io.report.workbook import workbook
+from hotroll.io.run.results import build_run
 from hotroll.model.rules import Transition
 
 

@@ -1,0 +1,222 @@
+"""plan.xlsx: a summary and the plan, formatted to print."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import xlsxwriter
+
+from hotroll.io.report import readout
+from hotroll.io.report.readout import Cell, Listing
+from hotroll.io.run.plan_tables import KINDS, carried_columns
+from hotroll.io.run.results import Run
+from hotroll.model.problem import Pool
+
+_A4 = 9
+_SUMMARY_WIDTH = 12
+_LINE_HEIGHT, _MAX_HEIGHT = 15, 400
+_MAX_WIDTH = 70
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 120, 165  # characters across a page at three quarters of full size
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,5})(\.[0-9]{1,15})?")  # longer ones are codes, such as order numbers
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16},
+    "heading": {"bold": True, "font_size": 12},
+    "bold": {"bold": True},
+    "note": {"italic": True, "font_color": "#555555"},
+    "header": {"bold": True, "bg_color": "#DCE6F1", "bottom": 1, "text_wrap": True},
+    "upright": {"rotation": 90, "align": "center", "valign": "bottom", "indent": 0},
+    "row": {"bottom": 1, "bottom_color": "#D0D0D0"},
+    "wrap": {"text_wrap": True},
+    "text": {"num_format": "@", "align": "left", "indent": 1},
+    "number": {"align": "right"},
+    **{f"decimals_{count}": {"num_format": f"#,##{0:.{count}f}"} for count in range(4)},
+    "warm_up": {"bg_color": "#FFF2CC"},
+    "priced": {"bg_color": "#EADCF4", "italic": True},
+    "hard": {"bg_color": "#FBDAD7", "font_color": "#9C0006", "bold": True},  # bold shows on a monochrome printer too
+    "good": {"bg_color": "#DDF0E0", "font_color": "#14612B", "bold": True},
+}
+
+
+def workbook(run: Run) -> bytes:
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        _summary_sheet(_Sheet(book, "Summary", run), run)
+        plan = _plan_listing(run)
+        page = _table_sheet(_Sheet(book, "Plan", run), plan).page
+        if isinstance(run.instance, Pool):  # each unit starts a page, to be handed out on its own
+            page.set_h_pagebreaks([row for row, (a, b) in enumerate(pairwise(plan.rows), start=2) if a[0] != b[0]])
+        if run.score.breaches:
+            _table_sheet(_Sheet(book, "Breaches", run), readout.breach_listing(run))
+        if yard := readout.yard_listing(run):
+            yard = replace(yard, headers=run.tables["yard"].column_names)  # so that it can be the next pool
+            _table_sheet(_Sheet(book, "Yard", run), _with_numbers(run, yard))
+    return data.getvalue()
+
+
+class _Sheet:
+    """A worksheet set up for printing, on which text is only ever written as text."""
+
+    def __init__(self, book: xlsxwriter.Workbook, name: str, run: Run) -> None:
+        self._book = book
+        self._formats: dict[tuple[str, ...], Any] = {}
+        self.page = page = book.add_worksheet(name)
+        page.set_paper(_A4)
+        page.fit_to_pages(1, 0)
+        page.set_margins(left=0.5, right=0.5)
+        page.hide_gridlines(2)
+        title = re.sub(r"[\x00-\x1f]", " ", readout.title(run)[:70]).replace("&", "&&")  # & starts a header code
+        page.set_header(f"&L{title}&R{'' if run.score.feasible else '&B'}{readout.verdict(run)}")
+        page.set_footer("&L&A&RPage &P of &N")
+
+    def style(self, *names: str) -> Any:
+        if names not in self._formats:
+            merged = {key: value for name in names if name for key, value in _STYLES[name].items()}
+            self._formats[names] = self._book.add_format({"valign": "vcenter", **merged})
+        return self._formats[names]
+
+    def put(self, row: int, column: int, value: Cell, *styles: str) -> None:
+        if value is None or value == "":
+            self.page.write_blank(row, column, None, self.style(*styles))
+        elif not isinstance(value, str):
+            self.page.write_number(row, column, value, self.style(*styles))
+        elif value.startswith("<r>") and value.endswith("</r>"):  # xlsxwriter would paste this in as raw XML
+            self.page.write_rich_string(row, column, "<", "r", value[2:], self.style(*styles))
+        else:
+            self.page.write_string(row, column, value, self.style(*styles))
+
+    def put_across(self, row: int, columns: range, text: str, *styles: str) -> None:
+        """Wrapped text over several of the summary's columns."""
+        self.page.merge_range(row, columns[0], row, columns[-1], "", self.style("wrap", *styles))
+        self.put(row, columns[0], text, "wrap", *styles)
+        self.fit_row(row, _width(text) / (_SUMMARY_WIDTH * len(columns)))
+
+    def fit_row(self, row: int, lines: float) -> None:
+        """Not every spreadsheet makes room for wrapped text by itself. Words wrap early, hence the allowance."""
+        self.page.set_row(row, min(_MAX_HEIGHT, _LINE_HEIGHT * (1 + int(1.2 * lines)) + 2))
+
+    def put_listing(self, top: int, listing: Listing, header_style: str = "") -> int:
+        """Returns the first row below it."""
+        kinds = _column_styles(listing)
+        for column, header in enumerate(listing.headers):
+            self.put(top, column, header, "header", kinds[column][0], header_style)
+        wrapped = [column for column, styles in enumerate(kinds) if "wrap" in styles]
+        for row, cells in enumerate(listing.rows):
+            if wrapped:
+                self.fit_row(top + 1 + row, max(_width(str(cells[column])) for column in wrapped) / _MAX_WIDTH)
+            mark = listing.marks.get(row, "")
+            for column, cell in enumerate(cells):
+                self.put(top + 1 + row, column, cell, "row", *kinds[column], mark)
+        return top + 1 + len(listing.rows)
+
+
+def _summary_sheet(sheet: _Sheet, run: Run) -> None:
+    units = readout.unit_listing(run)
+    columns = range(max(8, len(units.headers)))
+    sheet.page.set_column(0, 0, 25)
+    sheet.page.set_column(1, columns[-1], _SUMMARY_WIDTH)
+    sheet.put(0, 0, readout.title(run), "title")
+    sheet.put_across(1, columns, readout.verdict(run), "good" if run.score.feasible else "hard")
+    row = 3
+    for figure in readout.figures(run):
+        sheet.put(row, 0, figure.label)
+        sheet.put(row, 1, figure.value, "bold", *_number_styles([figure.value]))
+        sheet.put_across(row, columns[2:], figure.note, "note", "text")
+        row += 1
+    baseline = readout.baseline_run(run)
+    for listing in [*([readout.comparison(run, baseline)] if baseline else []), units]:
+        sheet.put(row + 1, 0, listing.title, "heading")
+        sheet.fit_row(row + 2, 1)
+        row = sheet.put_listing(row + 2, listing)
+        if listing.note:
+            sheet.put_across(row, columns, listing.note, "note")
+            row += 1
+    about = readout.provenance_listing(run)
+    sheet.put(row + 1, 0, about.title, "heading")
+    for line, (name, text) in enumerate(about.rows, start=row + 2):
+        sheet.put(line, 0, name)
+        sheet.put_across(line, columns[1:], str(text))
+
+
+def _table_sheet(sheet: _Sheet, listing: Listing) -> _Sheet:
+    """One table from the first row, under the names of plan.csv, so that it can be read back."""
+    narrow = [min(_MAX_WIDTH, 3 + max(map(_width, _texts(listing, i) | {"0"}))) for i in range(len(listing.headers))]
+    widths = [max(width, 3 + _width(header)) for width, header in zip(narrow, listing.headers, strict=True)]
+    upright = sum(widths) > _LANDSCAPE_WIDTH and sum(narrow) < 0.8 * sum(widths)
+    if upright:  # else long names above short numbers would shrink the print until it cannot be read
+        sheet.page.set_row(0, min(170, 12 + 7.5 * max(map(_width, listing.headers))))
+        widths = narrow
+    sheet.put_listing(0, listing, "upright" if upright else "")
+    for column, width in enumerate(widths):
+        sheet.page.set_column(column, column, width)
+    if sum(widths) > _PORTRAIT_WIDTH:
+        sheet.page.set_landscape()
+    sheet.page.freeze_panes(1, 0)
+    sheet.page.repeat_rows(0)
+    return sheet
+
+
+def _plan_listing(run: Run) -> Listing:
+    plan = run.tables["plan"]
+    plan = plan.drop_columns([name for kind in KINDS if (name := f"penalty_{kind}") in plan.column_names])
+    marks = {}
+    if isinstance(pool := run.instance, Pool):
+        sections = [section.replace("_", "-") for section in plan["section"].to_pylist()]
+        plan = plan.set_column(plan.column_names.index("section"), "section", [sections])
+        for row, (section, rules) in enumerate(zip(sections, plan["breaches"].to_pylist(), strict=True)):
+            if rules:
+                marks[row] = "priced" if pool.rules.soft.keys() >= set(rules.split()) else "hard"
+            elif section == "warm-up":
+                marks[row] = "warm_up"
+    listing = Listing("Plan", plan.column_names, readout.rows_of(plan), marks=marks)
+    return _with_numbers(run, listing)
+
+
+def _with_numbers(run: Run, listing: Listing) -> Listing:
+    """Carried columns are text; those that hold only plain numbers become numbers, so that they can be summed."""
+    carried = set()
+    if isinstance(pool := run.instance, Pool):
+        labels = {transition.column for transition in pool.rules.transition}  # to a rule, "1.0" is not "1"
+        carried = {name for column, name in carried_columns(pool).items() if column not in labels}
+    numeric = {
+        column
+        for column, header in enumerate(listing.headers)
+        if header in carried and all(_PLAIN_NUMBER.fullmatch(text) for text in _texts(listing, column) if text)
+    }
+    rows = [[float(c) if i in numeric and c else c for i, c in enumerate(row)] for row in listing.rows]
+    return replace(listing, rows=rows)
+
+
+def _column_styles(listing: Listing) -> list[tuple[str, ...]]:
+    styles = []
+    for column in range(len(listing.headers)):
+        cells = [cell for row in listing.rows if (cell := row[column]) not in (None, "")]
+        if cells and not any(isinstance(cell, str) for cell in cells):
+            styles.append(_number_styles(cells))
+        else:
+            styles.append(("text", "wrap") if any(len(str(cell)) > _MAX_WIDTH - 3 for cell in cells) else ("text",))
+    return styles
+
+
+def _number_styles(numbers: Sequence[Any]) -> tuple[str, ...]:
+    return "number", f"decimals_{_decimals(numbers)}"
+
+
+def _decimals(numbers: Iterable[Any]) -> int:
+    """One count for a column, so that its decimal points line up."""
+    return max((len(readout.shown(number).partition(".")[2]) for number in set(numbers)), default=0)
+
+
+def _texts(listing: Listing, column: int) -> set[str]:
+    """The distinct cells of a column, as they will be shown."""
+    cells = {row[column] for row in listing.rows} - {None}
+    decimals = _decimals(cell for cell in cells if not isinstance(cell, str))
+    return {cell if isinstance(cell, str) else f"{cell:,.{decimals}f}" for cell in cells}
+
+
+def _width(text: str) -> int:
+    """In characters, a Chinese one counting for two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

@@ -1,0 +1,76 @@
+"""Rules files: TOML in and out, and changes to single keys."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from hotroll.io.rules.reader import rules_from_dict
+from hotroll.io.rules.writer import rules_to_dict, rules_toml
+from hotroll.io.text import read_text
+from hotroll.model.errors import InputError
+from hotroll.model.rules import Rules
+
+__all__ = ["override", "read_rules", "rules_from_dict", "rules_to_dict", "rules_toml"]
+
+# Slips of people who write TOML by hand, and their remedies.
+_SLIPS = (
+    (r"^```", "remove the ``` lines that came with the copied text"),
+    (r"[“”‘’„]", "use straight quotes"),
+    (r"[，＝：＃［］　\u00a0]", "use plain ASCII spaces and punctuation"),
+    (r"=\s*-?\d+[, ]\d", "write numbers with a decimal point and no thousands separator, such as 40000 or 2.5"),
+    (r"=\s*-?[\d.]+\s*[A-Za-z°]+\s*(#|$)", "write the number alone, in the unit that the key names"),
+    (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "write true or false"),
+    (r"\b(Inf|INF|[Ii]nfinity)\b", "write inf"),
+    (r"=\s*(#|$)", "give a value, or remove the line"),
+    (r"^\s*\w+\s*:", "write key = value"),
+    (r"=\s*[^\s\"'\[\d+.-]", "put text in quotes"),
+)
+
+
+def read_rules(path: str | Path) -> Rules:
+    text = read_text(path)
+    try:
+        data = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"{path}: not a valid TOML rules file: {error}{_faulty_line(text, str(error))}") from None
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty; write rules in it, or leave it out to use the defaults")
+    return rules_from_dict(data, str(path))
+
+
+def override(rules: Rules, changes: Mapping[str, Any], source: str) -> Rules:
+    """`rules` with keys such as "units.count" or "unit_total[1].max" set; `None` removes one."""
+    data = rules_to_dict(rules)
+    for key, value in changes.items():
+        section, dot, name = key.partition(".")
+        table = _table_to_change(data, section, source) if dot else data
+        if value is None and (name or key) in table:
+            del table[name or key]
+        else:
+            table[name or key] = value
+    return rules_from_dict(data, source)
+
+
+def _table_to_change(data: dict[str, Any], section: str, source: str) -> dict[str, Any]:
+    if entry := re.fullmatch(r"(transition|unit_total)\[(\d+)\]", section):
+        entries = data.get(entry[1], [])
+        if not 1 <= int(entry[2]) <= len(entries):
+            raise InputError(f"{source}: {section}: the rules have {len(entries)} [[{entry[1]}]], counted from 1")
+        return entries[int(entry[2]) - 1]
+    table = data.setdefault(section, {})
+    if not isinstance(table, dict):
+        raise InputError(f"{source}: {section}: not a single table; name an entry of a list as in unit_total[1].max")
+    return table
+
+
+def _faulty_line(text: str, error: str) -> str:
+    lines = text.rstrip().split("\n")
+    place = re.search(r"at line (\d+)", error)
+    line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()[:120]
+    if "overwrite" in error or "twice" in error:
+        return f": {line!r}; give each key and each [table] once"
+    remedy = next((f"; {remedy}" for slip, remedy in _SLIPS if re.search(slip, line)), "")
+    return f": {line!r}{remedy}"

@@ -1,0 +1,1 @@
+"""A run in memory and in its folder: tables, summary and checkpoint."""

@@ -1,0 +1,176 @@
+"""A plan as tables: a row for each slab or stop, for each unit or route, and for each slab left in the yard."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import accumulate, pairwise
+from typing import Any
+
+import pyarrow as pa
+
+from hotroll.io.run.problem_table import SLAB_NUMBERS, UNIT_NUMBERS
+from hotroll.model.check import distance, step_penalties, warm_up_count
+from hotroll.model.check.routing import as_decimal, route_cost
+from hotroll.model.plan import Breach, Plan, Score
+from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
+
+Row = dict[str, Any]
+
+KINDS = ("width", "thickness", "hardness", *TEMPS, "transition")
+"""The kinds of penalty; the plan has a column `penalty_<kind>` for each that the pool can incur."""
+
+_REQUIRED = ("width_mm", "thickness_mm", "hardness", "length_m")
+_INT, _REAL, _TEXT = pa.int64(), pa.float64(), pa.string()
+_PLACE = {"unit": _INT, "position": _INT}
+_VERDICT = {"breaches": _INT, "feasible": pa.bool_()}
+_OWN_COLUMNS = frozenset(
+    {*_PLACE, "slab_id", "section", *SLAB_NUMBERS, "start_m", "penalty", "breaches", *(f"penalty_{k}" for k in KINDS)}
+)
+_UNIT_RULES = frozenset({"unit_length", "unit_slabs", "unit_total"})
+_STEP_RULES = frozenset(
+    {"width_rise", "triple_change", "width_drop", "thickness_jump", "hardness_jump", "temp_jump", "banned_step"}
+    | {"warm_up_width", "warm_up_thickness"}
+)
+
+
+def plan_tables(instance: Instance, plan: Plan, score: Score) -> dict[str, pa.Table]:
+    """The tables `plan` and `units`, and `yard` where slabs are optional or left out."""
+    breaches = defaultdict(list)
+    for breach in score.breaches:
+        breaches[breach.unit].append(breach)
+    if isinstance(instance, Routing):
+        return _routing_tables(instance, plan, breaches)
+    return _rolling_tables(instance, plan, breaches)
+
+
+def penalty_kinds(pool: Pool) -> list[str]:
+    temps = [kind for kind in TEMPS if any(getattr(slab, f"{kind}_c") is not None for slab in pool.slabs[:1])]
+    return ["width", "thickness", "hardness", *temps, *(["transition"] if pool.rules.transition else [])]
+
+
+def left_in_yard(pool: Pool, plan: Plan) -> list[Slab]:
+    rolled = {index for unit in plan.units.values() for index in unit}
+    return [slab for index, slab in enumerate(pool.slabs) if index not in rolled]
+
+
+def carried_columns(pool: Pool) -> dict[str, str]:
+    """Our name for each carried column: its own, with `input_` in front where that is taken.
+
+    Case is ignored, since spreadsheets and SQL ignore it.
+    """
+    taken = set(_OWN_COLUMNS)
+    names = {}
+    for column in dict.fromkeys(column for slab in pool.slabs for column in slab.extra):
+        name = column
+        while name.strip().lower() in taken:
+            name = f"input_{name}"
+        taken.add(name.strip().lower())
+        names[column] = name
+    return names
+
+
+def breach_rows(ids: Sequence[str], breach: Breach) -> list[int]:
+    """Where among a unit's slab ids a breach is marked: a step at the slab it leads to, else at each slab named."""
+    if breach.rule in _STEP_RULES:
+        return [i for i, step in enumerate(pairwise(ids), start=1) if step == breach.slabs]
+    named = set(breach.slabs)
+    return [] if breach.rule in _UNIT_RULES else [i for i, slab_id in enumerate(ids) if slab_id in named]
+
+
+def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]) -> dict[str, pa.Table]:
+    carried = carried_columns(pool)
+    given = [n for n in SLAB_NUMBERS if n in _REQUIRED or any(getattr(slab, n) is not None for slab in pool.slabs)]
+    slab_types = {name: _INT if name in UNIT_NUMBERS else _REAL for name in given}
+    slab_types |= dict.fromkeys(carried.values(), _TEXT)
+    penalties = dict.fromkeys([*(f"penalty_{kind}" for kind in penalty_kinds(pool)), "penalty"], _REAL)
+    totals = {total.column: f"total_{total.column}" for total in pool.rules.unit_total}
+
+    def cells(slab: Slab) -> Row:
+        numbers = {name: getattr(slab, name) for name in given}
+        return {"slab_id": slab.slab_id, **numbers, **{carried[key]: text for key, text in slab.extra.items()}}
+
+    rows, units = [], []
+    for number, members in sorted(plan.units.items()):
+        slabs = [pool.slabs[index] for index in members]
+        steps = list(_steps(pool, slabs, breaches[number]))
+        rows += [{"unit": number, **cells(slab), **step} for slab, step in zip(slabs, steps, strict=True)]
+        units.append(
+            {"unit": number, **_unit_shape(slabs, steps), **_verdict(breaches[number])}
+            | {name: sum(step.get(name, 0) for step in steps) for name in penalties}
+            | {name: sum(slab.amounts.get(column, 0) for slab in slabs) for column, name in totals.items()}
+        )
+
+    plan_types = {**_PLACE, "slab_id": _TEXT, "section": _TEXT, **slab_types, "start_m": _REAL, **penalties}
+    unit_types = dict.fromkeys(("unit", "slabs", "warm_up_slabs"), _INT)
+    unit_types |= dict.fromkeys(("length_m", "max_width_mm", "min_width_mm", *totals.values()), _REAL)
+    tables = {
+        "plan": _table(rows, plan_types | {"breaches": _TEXT}),
+        "units": _table(units, unit_types | penalties | _VERDICT),
+    }
+    if (yard := left_in_yard(pool, plan)) or "skip_penalty" in given:
+        tables["yard"] = _table(list(map(cells, yard)), {"slab_id": _TEXT, **slab_types})
+    return tables
+
+
+def _steps(pool: Pool, slabs: Sequence[Slab], breaches: Iterable[Breach]) -> Iterator[Row]:
+    """For each slab of a unit, its place there and what the step to it costs and breaks."""
+    warm_up = warm_up_count(slabs, pool.rules)
+    ids = [slab.slab_id for slab in slabs]
+    broken = defaultdict(set)
+    for breach in breaches:
+        for i in breach_rows(ids, breach):
+            broken[i].add(breach.rule)
+    start = Decimal(0)
+    for i, slab in enumerate(slabs):
+        points = step_penalties(slabs[i - 1], slab, pool.rules) if i else {}
+        yield {
+            "position": i + 1,
+            "section": "warm_up" if i < warm_up else "body",
+            "start_m": start,
+            **{f"penalty_{kind}": points.get(kind, 0) for kind in KINDS},
+            "penalty": sum(points.values()),
+            "breaches": " ".join(sorted(broken.get(i, ()))),
+        }
+        start += slab.length_m
+
+
+def _unit_shape(slabs: Sequence[Slab], steps: Sequence[Row]) -> Row:
+    return {
+        "slabs": len(slabs),
+        "warm_up_slabs": sum(step["section"] == "warm_up" for step in steps),
+        "length_m": sum(slab.length_m for slab in slabs),
+        "max_width_mm": max(slab.width_mm for slab in slabs),
+        "min_width_mm": min(slab.width_mm for slab in slabs),
+    }
+
+
+def _verdict(breaches: Sequence[Breach]) -> Row:
+    return {"breaches": len(breaches), "feasible": not any(breach.hard for breach in breaches)}
+
+
+def _routing_tables(routing: Routing, plan: Plan, breaches: Mapping[Any, list[Breach]]) -> dict[str, pa.Table]:
+    axes = ("x", "y") if routing.coords is not None else ()
+    rows, units = [], []
+    for number, nodes in sorted(plan.units.items()):
+        legs = [distance(routing, i, j) for i, j in pairwise((0, *nodes))]
+        loads = list(accumulate(as_decimal(routing.demands[node]) for node in nodes))
+        for i, node in enumerate(nodes):
+            point = dict(zip(axes, routing.coords[node], strict=False)) if routing.coords is not None else {}
+            row = {"unit": number, "position": i + 1, "node": node, **point}
+            cost = legs[i] if math.isfinite(legs[i]) else None  # a forbidden step is a breach, and costs nothing
+            rows.append(row | {"demand": routing.demands[node], "load": loads[i], "penalty": cost})
+        totals = {"stops": len(nodes), "load": loads[-1], "penalty": route_cost(routing, nodes)}
+        units.append({"unit": number, **totals, **_verdict(breaches[number])})
+    return {
+        "plan": _table(rows, {**_PLACE, "node": _INT, **dict.fromkeys((*axes, "demand", "load", "penalty"), _REAL)}),
+        "units": _table(units, {"unit": _INT, "stops": _INT, "load": _REAL, "penalty": _REAL, **_VERDICT}),
+    }
+
+
+def _table(rows: Sequence[Row], types: Mapping[str, pa.DataType]) -> pa.Table:
+    def column(name: str, kind: pa.DataType) -> pa.Array:
+        values = [row.get(name) for row in rows]
+        return pa.array([None if v is None else float(v) for v in values] if kind == _REAL else values, kind)
+
+    return pa.table({name: column(name, kind) for name, kind in types.items()})

@@ -1,0 +1,88 @@
+"""A whole problem as one Arrow table, so that a run folder stands alone, and the hashes of its content."""
+
+import hashlib
+import json
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+import pyarrow as pa
+
+from hotroll.io.rules import rules_from_dict, rules_to_dict
+from hotroll.io.run.layout import stamp_of, stamped
+from hotroll.model.problem import Instance, Pool, Routing, Slab
+
+SLAB_NUMBERS = tuple(field.name for field in fields(Slab) if field.name not in ("slab_id", "extra", "amounts"))
+UNIT_NUMBERS = ("earliest_unit", "latest_unit")
+_ROUTING_RULES = ("capacity", "rounding", "routes")
+
+
+def fingerprint(instance: Instance) -> dict[str, str]:
+    """SHA-256 of the input and of the rules, by content: the file's name and format play no part."""
+    if isinstance(instance, Pool):
+        rules = {key: value for key, value in rules_to_dict(instance.rules).items() if key != "columns"}
+        return {"input": _hash([_slab_record(slab) for slab in instance.slabs]), "rules": _hash(rules)}
+    digest = hashlib.sha256()
+    for array in (instance.demands, instance.coords, instance.matrix):
+        digest.update(b"-" if array is None else array.astype("<f8", order="C", copy=False).data)
+    return {"input": digest.hexdigest(), "rules": _hash(_routing_rules(instance))}
+
+
+def problem_table(instance: Instance) -> pa.Table:
+    if isinstance(instance, Routing):
+        return stamped(_node_table(instance), {"kind": "routing", "name": instance.name, **_routing_rules(instance)})
+    texts = pa.map_(pa.string(), pa.string())
+    schema = pa.schema({**dict.fromkeys(("slab_id", *SLAB_NUMBERS), pa.string()), "extra": texts, "amounts": texts})
+    table = pa.Table.from_pylist([_slab_record(slab) for slab in instance.slabs], schema)
+    return stamped(table, {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)})
+
+
+def problem_from_table(table: pa.Table, source: str) -> Instance:
+    stamp = stamp_of(table.schema)
+    if stamp["kind"] == "rolling":
+        return Pool(tuple(map(_slab, table.to_pylist())), rules_from_dict(stamp["rules"], source), stamp["name"])
+    arrays = {
+        name: table[name].combine_chunks().flatten().to_numpy().reshape(len(table), -1).copy()
+        for name in ("coords", "matrix")
+        if name in table.column_names
+    }
+    rules = {key: stamp[key] for key in _ROUTING_RULES}
+    return Routing(table["demand"].to_numpy().copy(), name=stamp["name"], **arrays, **rules)
+
+
+def _routing_rules(routing: Routing) -> dict[str, Any]:
+    capacity = None if routing.capacity is None else float(routing.capacity)
+    return {"capacity": capacity, "rounding": routing.rounding, "routes": routing.routes}
+
+
+def _node_table(routing: Routing) -> pa.Table:
+    columns = {"demand": pa.array(routing.demands, pa.float64())}
+    for name, array in (("coords", routing.coords), ("matrix", routing.matrix)):
+        if array is not None:
+            columns[name] = pa.FixedSizeListArray.from_arrays(pa.array(array.ravel(), pa.float64()), array.shape[1])
+    return pa.table(columns)
+
+
+def _slab_record(slab: Slab) -> dict[str, Any]:
+    """Numbers are kept as text, which is exact. Blanks are left out, so that a new field changes no hash."""
+    numbers = {name: _exact(value) for name in SLAB_NUMBERS if (value := getattr(slab, name)) is not None}
+    amounts = {name: _exact(value) for name, value in slab.amounts.items()}
+    return {"slab_id": slab.slab_id, **numbers, "extra": slab.extra, "amounts": amounts}
+
+
+def _slab(record: dict[str, Any]) -> Slab:
+    numbers: dict[str, Any] = {
+        name: int(text) if name in UNIT_NUMBERS else Decimal(text)
+        for name in SLAB_NUMBERS
+        if (text := record.get(name)) is not None
+    }
+    amounts = {name: Decimal(text) for name, text in record["amounts"]}
+    return Slab(record["slab_id"], **numbers, extra=dict(record["extra"]), amounts=amounts)
+
+
+def _exact(value: Decimal | int) -> str:
+    return f"{Decimal(value).normalize():f}"
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

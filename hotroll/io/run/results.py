@@ -1,0 +1,120 @@
+"""A run's result in memory: the plan, re-scored by the checker, with its summary and tables."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, NamedTuple, get_type_hints
+
+import pyarrow as pa
+
+from hotroll.io.run.layout import FORMAT_VERSION, stamped
+from hotroll.io.run.plan_tables import plan_tables
+from hotroll.io.run.problem_table import fingerprint
+from hotroll.io.run.summary import (
+    baseline_summary,
+    bound_summary,
+    breach_summary,
+    rolling_summary,
+    score_summary,
+    versions,
+)
+from hotroll.model.check import check, with_stated_cost
+from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
+from hotroll.model.plan import Plan, Score
+from hotroll.model.problem import Instance, Pool
+
+__all__ = ["Run", "build_run", "fingerprint", "provenance", "score_summary", "with_baseline"]
+
+_ARROW_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: Instance
+    plan: Plan
+    score: Score
+    summary: dict[str, Any]
+    tables: dict[str, pa.Table]  # plan, units, history, migrations; yard where slabs are optional or left out
+    baseline: Plan | None = None
+
+
+def build_run(
+    instance: Instance,
+    plan: Plan,
+    *,
+    outcome: Outcome | None = None,
+    facts: dict[str, Any] | None = None,
+    baseline: Plan | None = None,
+    bound: Bound | None = None,
+    stated_cost: Decimal | None = None,
+) -> Run:
+    """Score a plan and describe it. `facts` join the summary, but cannot replace what the checker found.
+
+    `stated_cost` is the cost that a solution file gives itself; a wrong one is a breach.
+    """
+    plan = _tidied(instance, plan)
+    score = with_stated_cost(check(instance, plan), stated_cost)
+    tables = plan_tables(instance, plan, score)
+    tables["history"] = _log_table(HistoryRow, outcome.history if outcome else [])
+    tables["migrations"] = _log_table(MigrationRow, outcome.migrations if outcome else [])
+
+    summary = score_summary(score) | _search_facts(outcome, facts or {}) | score_summary(score)
+    summary |= _identity(instance)
+    if isinstance(instance, Pool):
+        summary |= rolling_summary(instance, plan, score, tables["units"])
+    if bound is not None:
+        summary["bound"] = bound_summary(bound, score)
+    if stated_cost is not None:
+        summary["stated_cost"] = str(stated_cost)  # as text, since its last digit shows how it was rounded
+    summary["breach_details"] = [breach_summary(breach, instance) for breach in score.breaches]
+
+    tables = {name: stamped(table, provenance(summary)) for name, table in tables.items()}
+    run = Run(instance, plan, score, summary, tables)
+    return run if baseline is None else with_baseline(run, baseline)
+
+
+def with_baseline(run: Run, baseline: Plan) -> Run:
+    """The same run, with another plan to compare it with."""
+    baseline = _tidied(run.instance, baseline)
+    return replace(run, baseline=baseline, summary=run.summary | {"baseline": baseline_summary(run.instance, baseline)})
+
+
+def provenance(summary: dict[str, Any]) -> dict[str, Any]:
+    """What every table carries in its metadata, so that it can be traced once it has left its folder."""
+    return {key: summary.get(key) for key in ("seed", "settings", "versions", "input_hash", "rules_hash")}
+
+
+def _tidied(instance: Instance, plan: Plan) -> Plan:
+    """The same plan with its units in order, and with members that the problem lacks listed as unknown."""
+    known = range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
+    units = {number: tuple(int(m) for m in unit if int(m) in known) for number, unit in sorted(plan.units.items())}
+    strays = [str(member) for unit in plan.units.values() for member in unit if int(member) not in known]
+    return Plan({number: unit for number, unit in units.items() if unit}, (*plan.unknown, *strays))
+
+
+def _search_facts(outcome: Outcome | None, facts: dict[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {"seed": None, "search_seconds": 0.0, "total_seconds": 0.0}
+    if outcome is not None:
+        found |= dict.fromkeys(("search_seconds", "total_seconds"), round(outcome.search_seconds, 3))
+        found |= {"generations": outcome.generations, "stopped_by": outcome.stopped_by, **outcome.details}
+    found |= facts
+    used = {key: found.pop(key) for key in ("options", "stop") if key in found}
+    found["settings"] = used | found.get("settings", {})
+    return json.loads(json.dumps(found, default=str))  # the summary in memory equals the one read back
+
+
+def _identity(instance: Instance) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "rolling" if isinstance(instance, Pool) else "routing",
+        "name": instance.name,
+        "size": instance.size,
+        **{f"{part}_hash": digest for part, digest in fingerprint(instance).items()},
+        "versions": dict(versions()),
+    }
+
+
+def _log_table(row_type: type[NamedTuple], rows: Sequence[tuple[Any, ...]]) -> pa.Table:
+    types = get_type_hints(row_type).items()
+    return pa.table({name: pa.array([row[i] for row in rows], _ARROW_TYPES[t]) for i, (name, t) in enumerate(types)})

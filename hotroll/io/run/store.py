@@ -1,0 +1,164 @@
+"""Saves a run into its folder, and loads it from the folder alone."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hotroll.io.folder import Folder
+from hotroll.io.run import layout
+from hotroll.io.run.plan_tables import plan_tables
+from hotroll.io.run.problem_table import problem_from_table, problem_table
+from hotroll.io.run.results import Run, provenance
+from hotroll.io.text import guard
+from hotroll.io.vrplib import solution_text
+from hotroll.model.check import check, with_stated_cost
+from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Instance, Pool
+
+__all__ = ["Folder", "load_run", "save_documents", "save_run"]
+
+
+def save_run(folder: Folder, run: Run, *, documents: bool = True) -> None:
+    """Write a run in place of any earlier one; `Folder.claim` is what asks leave for that.
+
+    The problem, which lists the run's files, goes first and the summary last. So a folder with a
+    summary is whole, and one whose saving was cut short still knows which files are ours.
+    """
+    facts = provenance(run.summary)
+    files = _plan_files(run) | (_documents(run) if documents else {})
+    files |= {layout.TABLE_FILES[name]: _parquet(table, facts) for name, table in run.tables.items()}
+    if run.baseline is not None:
+        baseline = plan_tables(run.instance, run.baseline, check(run.instance, run.baseline))["plan"]
+        files[layout.BASELINE] = _parquet(baseline, facts | {"unknown": run.baseline.unknown})
+    files[layout.TABLE_FILES["plan"]] = _parquet(run.tables["plan"], facts | {"unknown": run.plan.unknown})
+
+    listing = {"files": sorted([*files, layout.PROBLEM, layout.SUMMARY])}
+    problem = _parquet(problem_table(run.instance), facts | listing)
+    summary = json.dumps(run.summary | listing, indent=2, ensure_ascii=False) + "\n"
+    earlier = sorted(folder.saved_files() - {layout.PROBLEM}, key=lambda name: name != layout.SUMMARY)
+    folder.write_all({layout.PROBLEM: problem, **files, layout.SUMMARY: _utf8(summary)}, remove=earlier)
+
+
+def save_documents(folder: Folder, run: Run) -> None:
+    """Write plan.xlsx and report.html afresh."""
+    folder.write_all(_documents(run))
+
+
+def load_run(folder: Folder) -> Run:
+    """Read a run back; its plan is scored again by the checker."""
+    if not folder.exists(layout.SUMMARY):
+        remedy = (
+            "the run is unfinished: go on with `hotroll solve ... --resume`"
+            if folder.exists(layout.CHECKPOINT)
+            else "give the --out folder of `hotroll solve` or `hotroll check`"
+        )
+        raise InputError(f"{folder}: has no {layout.SUMMARY}; {remedy}")
+    with _reading(folder, layout.SUMMARY) as data:
+        summary = json.loads(data)
+        _refuse_newer(folder, summary["format_version"])
+        files = set(summary.pop("files"))
+        stated_cost = Decimal(summary["stated_cost"]) if "stated_cost" in summary else None
+    with _reading(folder, layout.PROBLEM) as data:
+        instance = problem_from_table(_own_table(data, summary), f"{folder}/{layout.PROBLEM}")
+    tables = {}
+    for name, file in layout.TABLE_FILES.items():
+        if file in files:
+            with _reading(folder, file) as data:
+                tables[name] = _own_table(data, summary)
+    plan = _load_plan(folder, layout.TABLE_FILES["plan"], instance)
+    baseline = _load_plan(folder, layout.BASELINE, instance) if layout.BASELINE in files else None
+    return Run(instance, plan, with_stated_cost(check(instance, plan), stated_cost), summary, tables, baseline)
+
+
+def _plan_files(run: Run) -> dict[str, bytes]:
+    if not isinstance(run.instance, Pool):
+        return {layout.PLAN_SOL: _utf8(solution_text(run.plan, run.score.penalty))}
+    names = {"plan": layout.PLAN_CSV, "yard": layout.YARD_CSV}
+    return {file: _csv(run.tables[name]) for name, file in names.items() if name in run.tables}
+
+
+def _documents(run: Run) -> dict[str, bytes]:
+    from hotroll.io.report import run_page
+    from hotroll.io.report.workbook import workbook
+
+    return {layout.WORKBOOK: workbook(run), layout.REPORT: _utf8(run_page(run))}
+
+
+def _csv(table: pa.Table) -> bytes:
+    def cell(value: str | float | None) -> str:
+        if value is None:
+            return ""
+        return guard(value) if isinstance(value, str) else f"{value:.15g}"
+
+    text = io.StringIO()
+    text.write("\ufeff")  # without the byte-order mark, Excel takes UTF-8 for a local code page
+    writer = csv.writer(text)
+    writer.writerow(map(guard, table.column_names))
+    writer.writerows(zip(*(map(cell, column.to_pylist()) for column in table.columns), strict=True))
+    return _utf8(text.getvalue())
+
+
+def _utf8(text: str) -> bytes:
+    return text.encode(errors="replace")  # a file name need not be valid Unicode
+
+
+def _parquet(table: pa.Table, facts: dict[str, Any]) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(layout.stamped(table, facts), sink, compression="zstd")
+    return sink.getvalue().to_pybytes()
+
+
+def _table(data: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+
+
+def _own_table(data: bytes, summary: dict[str, Any]) -> pa.Table:
+    table = _table(data)
+    if provenance(layout.stamp_of(table.schema)) != provenance(summary):
+        raise ValueError("it is not from the same run as the summary")
+    return table
+
+
+def _load_plan(folder: Folder, file: str, instance: Instance) -> Plan:
+    with _reading(folder, file) as data:
+        table = _table(data)
+        if isinstance(instance, Pool):
+            index = {slab.slab_id: i for i, slab in enumerate(instance.slabs)}
+            members = [index[slab_id] for slab_id in table["slab_id"].to_pylist()]
+        else:
+            members = table["node"].to_pylist()
+        units: dict[int, list[int]] = {}
+        for number, member in zip(table["unit"].to_pylist(), members, strict=True):
+            units.setdefault(number, []).append(member)
+        unknown = tuple(layout.stamp_of(table.schema)["unknown"])
+        return Plan({number: tuple(unit) for number, unit in units.items()}, unknown)
+
+
+def _refuse_newer(folder: Folder, version: int) -> None:
+    if version > layout.FORMAT_VERSION:
+        raise InputError(
+            f"{folder}: is in format {version}, from a newer hotroll; this one reads up to format "
+            f"{layout.FORMAT_VERSION}, so upgrade hotroll"
+        )
+
+
+@contextmanager
+def _reading(folder: Folder, file: str) -> Iterator[bytes]:
+    """A file's bytes; whatever goes wrong in making sense of them is laid to the file."""
+    remedy = "restore it, or rebuild the folder from its plan with `hotroll check INPUT PLAN --out NEW_DIR`"
+    if not folder.exists(file):
+        raise InputError(f"{folder}: {file} is missing; {remedy}")
+    try:
+        yield folder.read(file)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, OSError, pa.ArrowException) as error:
+        raise InputError(f"{folder}: {file} is damaged or not hotroll's ({error}); {remedy}") from error

@@ -1,0 +1,106 @@
+"""The parts of summary.json, as JSON values."""
+
+import math
+import platform
+from decimal import Decimal
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import pyarrow as pa
+
+from hotroll._version import __version__
+from hotroll.io.run.plan_tables import left_in_yard, penalty_kinds
+from hotroll.model.check import check
+from hotroll.model.outcome import Bound
+from hotroll.model.plan import Breach, Plan, Score
+from hotroll.model.problem import Instance, Pool
+from hotroll.model.rules import PRICEABLE_RULES
+
+BASELINE_CAVEAT = (
+    "A saving against a mill's own plan overstates what the mill would gain: that plan also met due dates, "
+    "arrival times and rules that these files may not show, and was not made to these penalty tables."
+)
+
+
+def number(value: Decimal | float | None) -> int | float | None:
+    """Whole numbers without a decimal point; null for infinity, which JSON cannot hold."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if value == int(value) else float(value)
+
+
+def score_summary(score: Score) -> dict[str, Any]:
+    """The five keys of `check --json`."""
+    return {
+        "feasible": score.feasible,
+        "penalty": number(score.penalty),
+        "objective": number(score.objective),
+        "units": score.units,
+        "breaches": score.counts,
+    }
+
+
+def breach_summary(breach: Breach, instance: Instance) -> dict[str, Any]:
+    priceable = isinstance(instance, Pool) and breach.rule in PRICEABLE_RULES
+    return {
+        "rule": breach.rule,
+        "hard": breach.hard,
+        "unit": breach.unit,
+        "slabs": list(breach.slabs),
+        "value": number(breach.value),
+        "limit": number(breach.limit),
+        "relax": breach.key or None,
+        "price": f"soft.{breach.rule}" if priceable else None,
+        "message": breach.message,
+    }
+
+
+def rolling_summary(pool: Pool, plan: Plan, score: Score, units: pa.Table) -> dict[str, Any]:
+    """What the objective is made of, and the slabs that stay in the yard."""
+    rules, yard = pool.rules, left_in_yard(pool, plan)
+    skipped = number(sum((slab.skip_penalty or 0 for slab in yard), Decimal(0)))
+    by_kind = {kind: round(math.fsum(units[f"penalty_{kind}"].to_pylist()), 9) for kind in penalty_kinds(pool)}
+    return {
+        "penalty_by_kind": {kind: number(points) for kind, points in by_kind.items()},
+        "objective_parts": {
+            "penalty": number(score.penalty),
+            "priced_breaches": number(sum((rules.soft[b.rule] for b in score.breaches if not b.hard), Decimal(0))),
+            "skipped_slabs": skipped,
+            "roll_changes": number(score.units * rules.units.change_penalty if rules.units.count is None else 0),
+        },
+        "skipped": {"count": len(yard), "penalty": skipped, "slabs": [slab.slab_id for slab in yard]},
+    }
+
+
+def bound_summary(bound: Bound, score: Score) -> dict[str, Any]:
+    """The bound speaks only of plans that keep the hard rules, so any other plan has no gap."""
+    slack = score.objective - bound.value
+    gap = None
+    if score.feasible and slack >= 0:
+        gap = round(float(100 * slack / score.objective), 4) if score.objective else 0.0
+    return {
+        "value": number(bound.value),
+        "gap_percent": gap,
+        "optimal": score.feasible and slack == 0,
+        "method": bound.method,
+        "seconds": round(bound.seconds, 3),
+        "finished": bound.finished,
+    }
+
+
+def baseline_summary(instance: Instance, baseline: Plan) -> dict[str, Any]:
+    caveat = {"note": BASELINE_CAVEAT} if isinstance(instance, Pool) else {}
+    return score_summary(check(instance, baseline)) | caveat
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Read from the packages' records, since importing Ray or numba takes seconds."""
+    found = {"hotroll": __version__, "python": platform.python_version()}
+    for package in ("numpy", "numba", "pyarrow", "ray"):
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return found

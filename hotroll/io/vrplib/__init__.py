@@ -1,0 +1,85 @@
+"""CVRPLIB and TSPLIB instances, their solution files, and cost matrices from Python."""
+
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotroll.io.vrplib.costs import Array, read_costs
+from hotroll.io.vrplib.matrix import checked_routes, routing_from_matrix
+from hotroll.io.vrplib.solution import read_solution, solution_text
+from hotroll.io.vrplib.syntax import Document, parse
+from hotroll.model.errors import InputError
+from hotroll.model.problem import Rounding, Routing
+
+__all__ = ["read_routing", "read_solution", "routing_from_matrix", "solution_text"]
+
+_TOURS = ("TSP", "ATSP")
+_FLEETS = ("CVRP", "ACVRP", "VRP")
+
+
+def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int | None = None) -> Routing:
+    """The depot becomes node 0, and the other nodes keep their order. `routes` fixes the number of routes."""
+    if rounding not in get_args(Rounding):
+        raise InputError(f"rounding must be one of {', '.join(get_args(Rounding))}, not {rounding!r}")
+    document = parse(path)
+    capacity = _capacity(document)
+    coords, matrix, rounding = read_costs(document, rounding)
+    depot = _depot(document)
+    demands = np.zeros(document.dimension) if capacity is None else _demands(document, depot)
+    if depot:
+        order: NDArray[np.int64] = np.r_[depot, :depot, depot + 1 : document.dimension]
+        demands = demands[order]
+        coords = None if coords is None else coords[order]
+        matrix = None if matrix is None else matrix[np.ix_(order, order)]
+    routes = _routes(document, checked_routes(routes), demands, capacity)
+    return Routing(demands, capacity, coords, matrix, rounding, routes, document.values.get("NAME") or Path(path).stem)
+
+
+def _capacity(document: Document) -> float | None:
+    loads = [key for key in ("CAPACITY", "DEMAND_SECTION") if key in document]
+    kind = document.word("TYPE") or ("CVRP" if loads else "TSP")
+    if kind in _TOURS and loads:
+        raise document.error("TYPE", f"a {kind} has no {loads[0]}; write TYPE : CVRP, or remove {' and '.join(loads)}")
+    if kind not in (*_TOURS, *_FLEETS):
+        raise document.error("TYPE", f"{kind} is not supported; hotroll solves CVRP, ACVRP, TSP and ATSP")
+    return None if kind in _TOURS else document.positive("CAPACITY")
+
+
+def _depot(document: Document) -> int:
+    if "DEPOT_SECTION" not in document:
+        return 0
+    nodes = document.stream("DEPOT_SECTION").tolist()
+    if nodes[-1:] == [-1]:
+        nodes.pop()
+    if len(nodes) != 1:
+        raise document.error("DEPOT_SECTION", f"it lists {len(nodes)} depots; give one node's number, and then -1")
+    if nodes[0] not in document.nodes:
+        raise document.error("DEPOT_SECTION", f"there is no node {nodes[0]:g}")
+    return document.nodes.index(nodes[0])
+
+
+def _demands(document: Document, depot: int) -> Array:
+    demands = document.per_node("DEMAND_SECTION", 1)[:, 0]
+    if demands.min() < 0:
+        raise document.error("DEMAND_SECTION", f"node {document.nodes[demands.argmin()]} has a negative demand")
+    if demands[depot]:
+        cause = f"the depot, node {document.nodes[depot]}, has a demand of {demands[depot]:g}"
+        raise document.error("DEMAND_SECTION", f"{cause}; make it 0, or name the right depot in DEPOT_SECTION")
+    return demands
+
+
+def _routes(document: Document, asked: int | None, demands: Array, capacity: float | None) -> int | None:
+    """VEHICLES is an upper limit, while `Routing.routes` is exact: take it only where the two come to the same."""
+    if "VEHICLES" not in document:
+        return asked or (1 if capacity is None else None)
+    vehicles = document.whole("VEHICLES")
+    if asked is not None and asked > vehicles:
+        raise document.error("VEHICLES", f"there are {vehicles}, too few for the {asked} routes asked for")
+    if asked is not None or vehicles >= len(demands) - 1:
+        return asked
+    if vehicles == 1 or (capacity is not None and demands.sum() > (vehicles - 1) * capacity):
+        return vehicles
+    cause = f"an upper limit of {vehicles} routes, where fewer might do, is not supported"
+    raise document.error("VEHICLES", f"{cause}; fix the number with --units, or remove the line to leave it free")

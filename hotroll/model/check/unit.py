@@ -1,0 +1,176 @@
+"""The rules that one unit must keep. A new rule is one more `yield` in the part of the unit that it concerns."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from hotroll.model.check.step import matches, temp_jumps
+from hotroll.model.plan import Breach
+from hotroll.model.problem import Slab
+from hotroll.model.rules import Rules, WarmUp
+from hotroll.model.wording import figure
+
+Number = Decimal | int
+Slabs = Sequence[Slab]
+
+
+class Fault(NamedTuple):
+    """A breach, before it is given its unit and its price."""
+
+    rule: str
+    slabs: Slabs
+    value: Number | None
+    limit: Number | None
+    key: str
+    text: str
+
+
+Faults = Iterator[Fault]
+
+
+def warm_up_count(slabs: Slabs, rules: Rules) -> int:
+    """How many slabs come before the first that is the same width as the widest."""
+    if rules.warm_up is None or not slabs:
+        return 0
+    shoulder = max(slab.width_mm for slab in slabs) - rules.same_width.tolerance_mm
+    return [slab.width_mm >= shoulder for slab in slabs].index(True)
+
+
+def length(slabs: Slabs) -> Decimal:
+    return sum((slab.length_m for slab in slabs), Decimal(0))
+
+
+def unit_breaches(number: int, slabs: Slabs, rules: Rules) -> list[Breach]:
+    """Every breach within the non-empty unit `number`."""
+    warm = warm_up_count(slabs, rules)
+    faults = chain(
+        _totals(slabs, rules),
+        _warm_up(slabs, warm, rules.warm_up, rules.same_width.tolerance_mm) if rules.warm_up is not None else (),
+        *(_body_step(step, rules) for step in pairwise(slabs[warm:])),
+        _reversals(slabs[warm:], rules),
+        _same_width_runs(slabs, rules),
+        _banned_steps(slabs, rules),
+        _windows(number, slabs),
+    )
+    return [_breach(number, fault, rules) for fault in faults]
+
+
+def _breach(number: int, fault: Fault, rules: Rules) -> Breach:
+    ids = tuple(slab.slab_id for slab in fault.slabs)
+    place = f"unit {number}"
+    if ids:
+        place += f", slab {ids[0]}" if len(ids) == 1 else f", slabs {ids[0]} to {ids[-1]}"
+    value, limit = (None if amount is None else Decimal(amount) for amount in (fault.value, fault.limit))
+    hard = fault.rule not in rules.soft
+    return Breach(fault.rule, number, ids, value, limit, fault.key, hard, f"{place}: {fault.text}")
+
+
+def _above(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
+    """A fault if `value` is above `limit`; `what` describes it, with `{}` for the value."""
+    if limit is not None and value > limit:
+        yield Fault(rule, slabs, value, limit, key, f"{_fill(what, value)}, above the limit of {figure(limit)}")
+
+
+def _below(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
+    if limit is not None and value < limit:
+        yield Fault(rule, slabs, value, limit, key, f"{_fill(what, value)}, below the minimum of {figure(limit)}")
+
+
+def _fill(what: str, value: Number) -> str:
+    # Not str.format: a user's column name may hold braces.
+    before, _, after = what.rpartition("{}")
+    return before + figure(value) + after
+
+
+def _totals(slabs: Slabs, rules: Rules) -> Faults:
+    units, metres, count = rules.units, length(slabs), len(slabs)
+    yield from _below("unit_length", slabs, "the unit is {} m long", metres, units.min_length_m, "units.min_length_m")
+    yield from _above("unit_length", slabs, "the unit is {} m long", metres, units.max_length_m, "units.max_length_m")
+    yield from _below("unit_slabs", slabs, "the unit's slab count is {}", count, units.min_slabs, "units.min_slabs")
+    yield from _above("unit_slabs", slabs, "the unit's slab count is {}", count, units.max_slabs, "units.max_slabs")
+    for place, total in enumerate(rules.unit_total, start=1):
+        amount = sum(slab.amounts[total.column] for slab in slabs)
+        what = total.column + " adds up to {}"
+        yield from _below("unit_total", slabs, what, amount, total.min, f"unit_total[{place}].min")
+        yield from _above("unit_total", slabs, what, amount, total.max, f"unit_total[{place}].max")
+
+
+def _warm_up(unit: Slabs, count: int, limits: WarmUp, tolerance: Decimal) -> Faults:
+    slabs, what = unit[:count], "the warm-up's slab count is {}"
+    yield from _below("warm_up_slabs", slabs or unit[:1], what, count, limits.min_slabs, "warm_up.min_slabs")
+    yield from _above("warm_up_slabs", slabs, what, count, limits.max_slabs, "warm_up.max_slabs")
+    what = "the warm-up is {} m long"
+    yield from _above("warm_up_length", slabs, what, length(slabs), limits.max_length_m, "warm_up.max_length_m")
+    for step in pairwise(unit[: count + 1]):
+        a, b = step
+        rise, jump = b.width_mm - a.width_mm, abs(b.thickness_mm - a.thickness_mm)
+        what = "a warm-up slab has hardness {}"
+        yield from _above("warm_up_hardness", [a], what, a.hardness, limits.max_hardness, "warm_up.max_hardness")
+        what = "the warm-up narrows by {} mm"
+        yield from _above("warm_up_width", step, what, -rise, tolerance, "same_width.tolerance_mm")
+        what = "the warm-up widens by {} mm"
+        yield from _above("warm_up_width", step, what, rise, limits.max_width_step_mm, "warm_up.max_width_step_mm")
+        what, key = "thickness jumps by {} mm in the warm-up", "warm_up.max_thickness_jump_mm"
+        yield from _above("warm_up_thickness", step, what, jump, limits.max_thickness_jump_mm, key)
+
+
+def _body_step(step: tuple[Slab, Slab], rules: Rules) -> Faults:
+    (a, b), body, tolerance = step, rules.body, rules.same_width.tolerance_mm
+    rise, thickness, hardness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm, b.hardness - a.hardness
+    yield from _above("width_rise", step, "the body widens by {} mm", rise, tolerance, "same_width.tolerance_mm")
+    if abs(rise) > tolerance and thickness and hardness:
+        sizes = f"by {figure(rise)} mm, {figure(thickness)} mm and {figure(hardness)}"
+        yield Fault("triple_change", step, 3, 2, "", f"width, thickness and hardness change at once, {sizes}")
+    temp = max(temp_jumps(a, b).values(), default=0) if body.max_temp_jump_c is not None else 0
+    for rule, what, jump, key in (
+        ("width_drop", "width drops by {} mm", -rise, "max_width_drop_mm"),
+        ("thickness_jump", "thickness jumps by {} mm", abs(thickness), "max_thickness_jump_mm"),
+        ("hardness_jump", "hardness jumps by {}", abs(hardness), "max_hardness_jump"),
+        ("temp_jump", "a temperature jumps by {} °C", temp, "max_temp_jump_c"),
+    ):
+        yield from _above(rule, step, what, jump, getattr(body, key), "body." + key)
+
+
+def _reversals(body: Slabs, rules: Rules) -> Faults:
+    turns: list[Slab] = []
+    direction = Decimal(0)
+    for a, b in pairwise(body):
+        if change := b.thickness_mm - a.thickness_mm:
+            if change * direction < 0:
+                turns.append(a)
+            direction = change
+    what, limit = "the body's count of thickness reversals is {}", rules.body.max_thickness_reversals
+    yield from _above("thickness_reversals", turns, what, len(turns), limit, "body.max_thickness_reversals")
+
+
+def _same_width_runs(slabs: Slabs, rules: Rules) -> Faults:
+    same = rules.same_width
+    cuts = [i for i, (a, b) in enumerate(pairwise(slabs), start=1) if abs(b.width_mm - a.width_mm) > same.tolerance_mm]
+    for first, end in pairwise([0, *cuts, len(slabs)]):
+        run, what = slabs[first:end], "a run of the same width is {} m long"
+        yield from _above("same_width", run, what, length(run), same.max_length_m, "same_width.max_length_m")
+
+
+def _banned_steps(slabs: Slabs, rules: Rules) -> Faults:
+    bans = [(place, rule) for place, rule in enumerate(rules.transition, start=1) if rule.ban]
+    for a, b in pairwise(slabs):
+        for place, ban in bans:
+            if matches(ban, a, b):
+                before, after = (slab.extra.get(ban.column, "") for slab in (a, b))
+                text = f'the step in {ban.column} from "{before}" to "{after}" is banned'
+                yield Fault("banned_step", (a, b), None, None, f"transition[{place}].ban", text)
+                break
+
+
+def _windows(number: int, slabs: Slabs) -> Faults:
+    start = Decimal(0)
+    for slab in slabs:
+        if slab.earliest_unit is not None and number < slab.earliest_unit:
+            text = f"it may not be rolled before unit {slab.earliest_unit}"
+            yield Fault("unit_window", [slab], number, slab.earliest_unit, "earliest_unit", text)
+        elif slab.latest_unit is not None and number > slab.latest_unit:
+            text = f"it is due by unit {slab.latest_unit}"
+            yield Fault("unit_window", [slab], number, slab.latest_unit, "latest_unit", text)
+        yield from _above("position_window", [slab], "it starts at {} m", start, slab.latest_start_m, "latest_start_m")
+        start += slab.length_m

@@ -1,0 +1,57 @@
+"""Explains, before any search, hard rules that no plan can meet.
+
+Every argument here is a proof: a problem that has a feasible plan is never refused. So a priced rule
+counts as no limit, and an optional slab counts only where it would help.
+"""
+
+from collections.abc import Iterator
+
+from hotroll.model.check.routing import as_decimal
+from hotroll.model.diagnose.pool import pool_obstacles
+from hotroll.model.errors import InputError
+from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.model.wording import counted, figure, listed
+
+
+def diagnose(instance: Instance) -> None:
+    """Raise `InputError`, with the numbers and the remedies, where arithmetic rules out every plan."""
+    reasons = list(pool_obstacles(instance) if isinstance(instance, Pool) else _routing_obstacles(instance))
+    if reasons:
+        lines = "".join(f"\n  - {reason}" for reason in reasons[:10])
+        raise InputError(f"{instance.name}: no plan can keep the hard rules:{lines}")
+
+
+def _routing_obstacles(routing: Routing) -> Iterator[str]:
+    routes = routing.routes
+    if routes is not None and routes > routing.size:
+        yield f"{counted(routes, 'route')} need as many customers, but there are {routing.size:,}. Lower --units."
+    if routing.capacity is not None:
+        yield from _overloads(routing, routing.capacity)
+    if routing.matrix is not None:
+        allowed = routing.matrix < float("inf")
+        for steps, way in ((allowed, "from the depot to"), (allowed.T, "back to the depot from")):
+            reached, frontier = {0}, [0]
+            while frontier and len(reached) < len(steps):
+                found = set(steps[frontier.pop()].nonzero()[0].tolist()) - reached
+                reached |= found
+                frontier += found
+            if cut_off := [str(node) for node in range(len(steps)) if node not in reached]:
+                yield f"No allowed steps lead {way} these customers: {listed(cut_off)}. Forbid fewer steps."
+            elif routes is not None and routes > (doors := int(steps[0, 1:].sum())):
+                yield f"Only {counted(doors, 'step')} may lead {way} a customer, too few for {routes} routes."
+
+
+def _overloads(routing: Routing, capacity: float) -> Iterator[str]:
+    demands, limit, routes = [as_decimal(load) for load in routing.demands[1:]], as_decimal(capacity), routing.routes
+    if heavy := [f"{node} ({figure(load)})" for node, load in enumerate(demands, start=1) if load > limit]:
+        yield f"These customers each need more than the capacity of {figure(limit)}: {listed(heavy)}. Raise it."
+    elif routes is not None and (total := sum(demands)) > routes * limit:
+        yield (
+            f"The demands add up to {figure(total)}, but {counted(routes, 'route')} of capacity {figure(limit)} "
+            f"can carry only {figure(routes * limit)}. Allow more routes, or raise the capacity."
+        )
+    elif routes is not None and (large := sum(2 * load > limit for load in demands)) > routes:
+        yield (
+            f"{large:,} customers each need more than half the capacity of {figure(limit)}, so no two can share "
+            f"one of the {counted(routes, 'route')}. Allow more routes, or raise the capacity."
+        )

@@ -1,0 +1,89 @@
+"""What a run records of its problem, and the checks before it goes on from a checkpoint."""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from hotroll.io.folder import Folder
+from hotroll.io.rules import rules_to_dict
+from hotroll.io.run.checkpoint import Checkpoint, Setup, read_checkpoint
+from hotroll.io.run.layout import CHECKPOINT
+from hotroll.io.run.results import fingerprint
+from hotroll.model.errors import InputError
+from hotroll.model.options import SearchOptions
+from hotroll.model.problem import Instance, Pool
+from hotroll.model.rules import Rules
+from hotroll.model.stop import Stop
+from hotroll.model.wording import listed
+
+log = logging.getLogger(__name__)
+
+
+def identified(setup: Setup, instance: Instance) -> Setup:
+    if isinstance(instance, Pool):
+        rules = _rule_keys(instance.rules)
+    else:
+        capacity = None if instance.capacity is None else float(instance.capacity)
+        rules = _dotted({"capacity": capacity, "rounding": instance.rounding, "routes": instance.routes})
+    return replace(setup, input_hash=fingerprint(instance)["input"], rules=rules)
+
+
+def stored_checkpoint(folder: Folder, instance: Instance, asked: Setup) -> Checkpoint | None:
+    """The folder's checkpoint, if it has one; refused if it is for another problem than `asked`."""
+    if not folder.exists(CHECKPOINT):
+        log.warning("%s has no checkpoint to resume from, so the search starts from the beginning.", folder)
+        return None
+    saved = read_checkpoint(folder.read(CHECKPOINT), f"{folder}/{CHECKPOINT}")
+    remedy = "resume with the same input and rules, or start again with --overwrite"
+    defaults = _rule_keys(Rules()) if isinstance(instance, Pool) else {}  # for keys that came with a later release
+    if changes := _changes(defaults | saved.setup.rules, defaults | asked.rules):
+        raise InputError(f"{folder}: the rules have changed since its checkpoint ({listed(changes)}); {remedy}")
+    if asked.input_hash != saved.setup.input_hash:
+        raise InputError(f"{folder}: the input ({instance.name}) has changed since its checkpoint; {remedy}")
+    _warn_of_ignored(asked, saved.setup)
+    return saved
+
+
+def _warn_of_ignored(asked: Setup, stored: Setup) -> None:
+    unset = _settings(Setup(SearchOptions(islands=0), asdict(Stop())))
+    given = {key: value for key, value in _settings(asked).items() if value != unset.get(key)}
+    kept = _settings(stored)
+    ignored = [
+        f"{key} = {kept.get(key, 'none')}, not {value}" for key, value in given.items() if value != kept.get(key)
+    ]
+    if asked.start is not None and (stored.start is None or asked.start.units != stored.start.units):
+        ignored.append("its own start plan" if stored.start else "no start plan")
+    if ignored:
+        log.warning("A resumed run keeps the settings that it began with: %s.", "; ".join(ignored))
+
+
+def _settings(setup: Setup) -> dict[str, Any]:
+    return _dotted({**asdict(setup.options), **setup.stop, "keep_units": setup.keep_units})
+
+
+def _rule_keys(rules: Rules) -> dict[str, Any]:
+    """`[columns]` is left out: what it selects shows in the input's hash."""
+    keys = _dotted({key: value for key, value in rules_to_dict(rules).items() if key != "columns"})
+    return keys | {"warm_up": rules.warm_up is not None}  # an empty table still gives units a warm-up
+
+
+def _dotted(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        if isinstance(value, Mapping):
+            flat |= _dotted(value, f"{prefix}{key}.")
+        elif value is not None:
+            flat[prefix + key] = json.loads(json.dumps(value))  # as it will come back from a checkpoint
+    return flat
+
+
+def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    def describe(key: str) -> str:
+        old, new = before.get(key, "not set"), after.get(key, "not set")
+        return key if isinstance(old, list | bool) or isinstance(new, list) else f"{key} was {old} and is {new}"
+
+    return [describe(key) for key in sorted(before.keys() | after.keys()) if before.get(key) != after.get(key)]

@@ -1,0 +1,100 @@
+"""Turns a campaign into its rows and the searches that fill them. Each input is read once."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hotroll._api import settings
+from hotroll._api.problem import is_routing_file
+from hotroll.io.rules import override
+from hotroll.io.run.results import fingerprint
+from hotroll.io.tables.slabs import read_slabs
+from hotroll.io.vrplib import read_routing, read_solution
+from hotroll.model.check import check
+from hotroll.model.diagnose import diagnose
+from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.sweeps.campaign import UNITS, Campaign, Point
+from hotroll.sweeps.job import Entry, Job, job_key
+
+log = logging.getLogger(__name__)
+
+
+def expand(campaign: Campaign) -> tuple[list[Entry], dict[str, Job]]:
+    """A row for each input, point and seed, and the jobs by key; rows that ask for the same search share a job."""
+    entries: list[Entry] = []
+    jobs: dict[str, Job] = {}
+    for name, path in campaign.inputs.items():
+        try:
+            base = _read(path, campaign)
+        except HotrollError as error:
+            entries += [entry for point in campaign.points for entry in _failed(name, point, campaign, error)]
+            continue
+        reference = _reference(Path(path), base)
+        variants: dict[str, tuple[dict[str, Any], dict[str, str]]] = {}
+        for point in campaign.points:
+            try:
+                if repr(point.rules) not in variants:
+                    variants[repr(point.rules)] = _variant(base, point)
+            except HotrollError as error:
+                entries += _failed(name, point, campaign, error)
+                continue
+            changes, content = variants[repr(point.rules)]
+            options, stop = settings.search_options(point.settings), settings.stop_of(point.settings)
+            for seed in campaign.seeds:
+                job = Job(base, changes, replace(options, seed=seed), stop)
+                key = job_key(content, job.options, stop)
+                jobs.setdefault(key, job)
+                entries.append(Entry(name, seed, point.grid, reference, run=key))
+    return entries, jobs
+
+
+def _read(path: str, campaign: Campaign) -> Instance:
+    if is_routing_file(path):
+        rounding: Any = campaign.rounding or "nearest"
+        return read_routing(path, rounding=rounding, routes=campaign.units)
+    table = read_slabs(path, campaign.rules, **campaign.table_format)
+    for warning in table.warnings:
+        log.warning("%s", warning)
+    return Pool(table.slabs, campaign.rules, Path(path).name)
+
+
+def _variant(base: Instance, point: Point) -> tuple[dict[str, Any], dict[str, str]]:
+    """The fields of `base` that the point changes, and the fingerprint of the problem that results."""
+    changes: dict[str, Any]
+    if isinstance(base, Pool):
+        changes = {"rules": override(base.rules, point.rules, "grid")}
+    elif others := [key for key in point.rules if key != UNITS]:
+        raise InputError(f"{base.name}: is a routing file, and only slab tables take {', '.join(others)}")
+    else:
+        changes = {"routes": int(point.rules[UNITS])} if point.rules.get(UNITS) else {}
+    instance = replace(base, **changes)
+    diagnose(instance)
+    return changes, fingerprint(instance)
+
+
+def _failed(name: str, point: Point, campaign: Campaign, error: HotrollError) -> Iterator[Entry]:
+    message = str(error).encode(errors="replace").decode()
+    return (Entry(name, seed, point.grid, error=message) for seed in campaign.seeds)
+
+
+def _reference(path: Path, instance: Instance) -> float | None:
+    """The cost of the .sol beside a routing file. Its routes are scored, since stated costs can be wrong."""
+    solution = path.with_suffix(".sol")
+    if not isinstance(instance, Routing) or not solution.is_file():
+        return None
+    routing = replace(instance, routes=None)
+    try:
+        plan, stated = read_solution(solution, routing)
+    except HotrollError as error:
+        log.warning("%s; its input gets no gap", error)
+        return None
+    score = check(routing, plan)
+    if not score.feasible:
+        log.warning("%s: %s; gaps are against the cost that it states, if any", solution, score.breaches[0].message)
+        return None if stated is None else float(stated)
+    if stated is not None and abs(stated - score.penalty) > score.penalty / 10_000:
+        log.warning("%s: states %s but its routes cost %.10g; gaps are against that", solution, stated, score.penalty)
+    return float(score.penalty)

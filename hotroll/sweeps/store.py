@@ -1,0 +1,112 @@
+"""A sweep's folder: the list of its runs, a run folder for each, and the results gathered from those."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hotroll.io.folder import Folder
+from hotroll.io.run import layout
+from hotroll.io.text import guard
+from hotroll.model.errors import InputError
+from hotroll.sweeps.job import Entry
+from hotroll.sweeps.tables import result_row, results_table, summary_table
+
+FORMAT_VERSION = 1
+
+MANIFEST = "sweep.json"
+RESULTS = "results.parquet"
+SUMMARY = "summary.csv"
+RUNS = "runs"
+ERROR = "error.txt"
+
+
+class SweepStore:
+    """The run folders are the record; the results can be gathered from them again at any time."""
+
+    def __init__(self, folder: Folder, entries: Sequence[Entry]) -> None:
+        self.folder = folder
+        self.entries = entries
+
+    @classmethod
+    def begin(cls, folder: Folder, entries: Sequence[Entry]) -> "SweepStore":
+        """Take a new folder, or that of an earlier sweep, whose runs all stay."""
+        present = set(folder.names())
+        if MANIFEST in present:
+            cls.open(folder)
+        elif taken := sorted(present & {RESULTS, SUMMARY, layout.REPORT, layout.SUMMARY, layout.CHECKPOINT}):
+            raise InputError(f"{folder}: holds {', '.join(taken)}, which no sweep wrote; choose another folder")
+        folder.prepare()
+        manifest = {"format_version": FORMAT_VERSION, "entries": [asdict(entry) for entry in entries]}
+        folder.write(MANIFEST, json.dumps(manifest).encode())
+        return cls(folder, entries)
+
+    @classmethod
+    def open(cls, folder: Folder) -> "SweepStore":
+        try:
+            manifest = json.loads(folder.read(MANIFEST))
+            if (version := manifest["format_version"]) <= FORMAT_VERSION:
+                return cls(folder, [Entry(**entry) for entry in manifest["entries"]])
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{folder}: {MANIFEST} is damaged or not hotroll's ({error}); choose another folder, or remove "
+                f"{MANIFEST}, {RESULTS}, {SUMMARY} and {layout.REPORT} and sweep again: finished runs are kept"
+            ) from None
+        raise InputError(f"{folder}: is a sweep in format {version}, from a newer hotroll; upgrade hotroll")
+
+    def is_done(self, key: str) -> bool:
+        return self._summary(key) is not None
+
+    def store(self, key: str, answer: Mapping[str, bytes] | str) -> None:
+        """Keep a run's files, its summary last, or its error."""
+        if isinstance(answer, str):
+            self._run(key).write(ERROR, answer.encode(errors="replace"))
+        else:
+            self._run(key).write_all(answer, remove=[ERROR])
+
+    def gather(self, *, page: bool = True) -> tuple[pa.Table, pa.Table]:
+        """Write the results and their summary from the runs stored so far, and return both."""
+        results = results_table(self.entries, filter(None, map(self._row, self.entries)))
+        results = layout.stamped(results, {"format_version": FORMAT_VERSION, "planned_runs": len(self.entries)})
+        summary = summary_table(results)
+        sink = pa.BufferOutputStream()
+        pq.write_table(results, sink)
+        self.folder.write_all({RESULTS: sink.getvalue().to_pybytes(), SUMMARY: _csv(summary)})
+        if page:
+            from hotroll.io.report import sweep_page
+
+            self.folder.write(layout.REPORT, sweep_page(results).encode(errors="replace"))
+        return results, summary
+
+    def _run(self, key: str) -> Folder:
+        return self.folder.sub(RUNS).sub(key)
+
+    def _summary(self, key: str) -> dict[str, Any] | None:
+        run = self._run(key)
+        if not run.exists(layout.SUMMARY):
+            return None
+        try:
+            summary = json.loads(run.read(layout.SUMMARY))
+            return summary if all(map(run.exists, summary["files"])) else None
+        except (ValueError, KeyError, TypeError):
+            return None  # damaged, so it is run again
+
+    def _row(self, entry: Entry) -> dict[str, Any] | None:
+        if entry.run is None:
+            return result_row(entry, error=entry.error)
+        if summary := self._summary(entry.run):
+            return result_row(entry, summary=summary, folder=f"{RUNS}/{entry.run}")
+        run = self._run(entry.run)
+        return result_row(entry, error=run.read(ERROR).decode(errors="replace")) if run.exists(ERROR) else None
+
+
+def _csv(table: pa.Table) -> bytes:
+    text = io.StringIO()
+    rows = [table.column_names, *(row.values() for row in table.to_pylist())]
+    csv.writer(text).writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig", errors="replace")

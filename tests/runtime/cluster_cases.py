@@ -1,0 +1,166 @@
+"""Tests on a real head and worker nodes. test_cluster.py runs them, in order, in a network with no way out."""
+
+import contextlib
+import os
+import secrets
+import signal
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import ray
+
+from hotroll.io.run.store import Folder
+from hotroll.model.check import check
+from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.stop import Stop
+from hotroll.runtime.ray import capacity
+from hotroll.runtime.ray.session import ray_session
+from tests.runtime.support import (
+    OPTIONS,
+    POOL,
+    Once,
+    assert_undisturbed,
+    checkpoint_in,
+    driver,
+    family,
+    run,
+    wait_until,
+)
+
+if os.getpid() != 1 or [line for line in Path("/proc/net/route").read_text().splitlines()[1:] if line[:2] != "lo"]:
+    pytest.skip("`ray start` reports to the internet, so only test_cluster.py may run these", allow_module_level=True)
+
+ADDRESS = "127.0.0.2:6379"
+
+
+class Cluster:
+    """A head without CPUs and workers with one each. They all end with the PID namespace."""
+
+    def __init__(self, home):
+        self.home = home
+        self._addresses = (f"127.0.0.{n}" for n in range(2, 255))
+        (home / "ray_bootstrap_config.yaml").write_text("{}")
+        self._start("head", "--head", "--port=6379", "--num-cpus=0", "--include-dashboard=false")
+        wait_until(lambda: any(home.glob("head/session_*/sockets/raylet")))
+        self.workers = {}
+        for name in "ab":  # in turn, or they may pick the same free ports
+            self.workers[name] = self.add_worker(name)
+            wait_until(lambda name=name: any(home.glob(f"{name}/session_*/sockets/raylet*")))
+        with ray_session(ADDRESS):
+            wait_until(lambda: len(nodes()) == 3)
+
+    def add_worker(self, name, **environment):
+        return self._start(name, f"--address={ADDRESS}", "--num-cpus=1", **environment)
+
+    def kill(self, name):
+        for process in family(self.workers[name].pid):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(process.pid, signal.SIGKILL)
+
+    def _start(self, name, *options, **environment):
+        options += (f"--node-name={name}", f"--temp-dir={self.home / name}")  # nodes share no files of Ray's
+        any_port = [f"--{name}-port=0" for name in ("min-worker", "max-worker", "dashboard-agent-listen")]
+        command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
+        notice_deaths_soon = {
+            "RAY_health_check_initial_delay_ms": "10000",  # on a busy machine, a starting node answers late
+            "RAY_health_check_period_ms": "500",
+            "RAY_health_check_failure_threshold": "4",
+        }
+        return subprocess.Popen(
+            [
+                *command,
+                "--object-store-memory=100000000",
+                f"--node-ip-address={next(self._addresses)}",
+                *any_port,
+                *options,
+            ],
+            env=os.environ | {"HOME": str(self.home)} | notice_deaths_soon | environment,
+            stdout=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+
+def nodes():
+    return {node["NodeName"]: node["NodeID"] for node in ray.nodes() if node["Alive"]}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from hotroll.islands.cache import cache_root
+
+    with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder:
+        home = Path(folder)
+        os.chdir(home)  # Ray puts the driver's folder on every worker's import path
+        os.environ |= {
+            "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "RAY_TMPDIR": folder,
+            "HOTROLL_CACHE_DIR": str(cache_root()),
+        }
+        yield Cluster(home)
+
+
+@pytest.fixture
+def joined(cluster):
+    with ray_session(ADDRESS):
+        wait_until(lambda: len(nodes()) > 1 and ray.available_resources().get("CPU") == len(nodes()) - 1)
+        yield cluster
+
+
+def test_a_wrong_token_is_named(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", secrets.token_hex(32))
+    with pytest.raises(InputError, match="did not accept this machine's token"):
+        run(backend="ray", address=ADDRESS)
+    assert not ray.is_initialized()
+
+
+def test_islands_spread_over_the_nodes_and_give_the_same_plan_as_threads(cluster, monkeypatch, tmp_path):
+    monkeypatch.setenv("RAY_ADDRESS", ADDRESS)
+    outcome = run(options=replace(OPTIONS, islands=0), backend="ray", folder=Folder(tmp_path.as_uri()))
+    (first,), (second,) = outcome.details["island_nodes"]
+    assert first != second
+    assert_undisturbed(outcome)
+    assert checkpoint_in(tmp_path).plan == outcome.plan
+    assert not ray.is_initialized()
+
+
+def test_a_machine_that_is_not_a_node_gets_a_message_rather_than_an_abort(cluster, tmp_path):
+    hide = "".join(f"mount -t tmpfs none {cluster.home / name}; " for name in ("head", *cluster.workers))
+    elsewhere = ["unshare", "--mount", "sh", "-c", f'{hide} exec "$@"', "-", "env", f"RAY_ADDRESS={ADDRESS}"]
+    process = driver(tmp_path, "ray", 2, prefix=elsewhere)
+    assert "this machine is not one of its nodes" in process.communicate()[1].splitlines()[-1]
+
+
+def test_more_islands_than_cpus_are_refused_with_both_numbers(joined):
+    with pytest.raises(InputError, match=r"islands is 3 .* cluster has 2"):
+        run(options=replace(OPTIONS, islands=3), backend="ray")
+
+
+def test_cpus_that_another_job_holds_are_not_awaited_for_ever(joined, monkeypatch):
+    monkeypatch.setattr(capacity, "PLACING_SECONDS", 1.0)
+    other_job = ray.util.placement_group([{"CPU": 1}] * 2)
+    assert other_job.wait(60)
+    with pytest.raises(HotrollError, match="no free CPU for island"):
+        run(backend="ray")
+
+
+def test_a_node_killed_mid_run_changes_nothing_though_no_cpu_is_left_to_replace_it(joined):
+    doomed = nodes()["b"]
+    outcome = run(backend="ray", on_progress=Once(4, lambda: joined.kill("b")))
+    assert [doomed] in outcome.details["island_nodes"]
+    assert sorted(outcome.details["island_restarts"]) == [0, 1]
+    assert check(POOL, outcome.plan).feasible
+    assert_undisturbed(outcome)
+
+
+def test_a_node_with_another_hotroll_is_named(joined, tmp_path):
+    (tmp_path / "hotroll").mkdir()
+    (tmp_path / "hotroll/__init__.py").touch()
+    (tmp_path / "hotroll/_version.py").write_text("__version__ = '0.0.1'")
+    joined.add_worker("old", PYTHONPATH=str(tmp_path))
+    old = wait_until(lambda: nodes().get("old"))
+    with pytest.raises(HotrollError, match=rf"{old[:8]}\) has hotroll 0\.0\.1, and this machine has"):
+        run(Stop(time_limit=1), backend="ray")
