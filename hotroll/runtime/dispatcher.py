@@ -28,7 +28,7 @@ class Supervisor:
     losses: int = 0  # since it last did some work
     nodes: list[str] = field(default_factory=list)
 
-    def __supervisor_init__(self) -> None:
+    def __post_init__(self) -> None:
         self.host = self.start()
 
     def is_ready(self) -> bool:
