@@ -14,7 +14,8 @@ import numpy as np
 
 from hotroll.io.run.checkpoint import Setup
 from hotroll.islands.encode import encode
-from hotroll.islands.messages import GENERATION_SECONDS, Budget
+from hotroll.islands.messages import Budget
+from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.generate import generate
 from hotroll.model.options import Migration, SearchOptions
 from hotroll.model.problem import Pool

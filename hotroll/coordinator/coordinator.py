@@ -14,14 +14,15 @@ from hotroll.coordinator.schedule import schedule_for
 from hotroll.coordinator.state import IslandState, SearchState
 from hotroll.islands.antibody import Antibody, best_of, joined
 from hotroll.islands.encode import Encoded
-from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import SLICES, Budget, EpochResult, EpochTask, Migrant
+from hotroll.islands.engine import Engine
+from hotroll.islands.messages import Budget, EpochResult, EpochTask, Migrant
 from hotroll.islands.parts import Part, PartChain, divide, most_parts, with_spare_units
+from hotroll.islands.tuning import ELITE_FINES, MENDING_FINES, ROUND, SLICES
 from hotroll.model.options import SearchOptions
 from hotroll.model.outcome import COORDINATOR, MigrationRow
 from hotroll.model.plan import Plan
 
-_ORDERING, _REFINING = 1 << 32, 1 << 33  # random streams that no island has
+_PLANNING, _REFINING = 1 << 32, 1 << 33  # random streams that no island has
 
 
 class Standing(NamedTuple):
@@ -32,9 +33,10 @@ class Standing(NamedTuple):
 
 
 class Coordinator:
-    def __init__(self, encoded: Encoded, options: SearchOptions, snapshot: dict[str, np.ndarray] | None = None) -> None:
-        self._encoded, self._options = encoded, options
-        self._engine = engine = ready_engine(encoded)
+    def __init__(
+        self, encoded: Encoded, options: SearchOptions, engine: Engine, snapshot: dict[str, np.ndarray] | None = None
+    ) -> None:
+        self._encoded, self._options, self._engine = encoded, options, engine
         if snapshot is None:
             first = engine.build(encoded.start, options.seed)
             islands = [IslandState(first, engine.first_fines) for _ in range(options.islands)]
@@ -74,7 +76,7 @@ class Coordinator:
         state, started = self._state, self._encoded.start is not None
         schedule = schedule_for(self._engine, self._options, budget.total_generations, state.parts, started)
         self._enter_round(int(budget.start))
-        progress, random = budget.start - state.round, self._random(_ORDERING)
+        progress, random = budget.start - state.round, self._random(_PLANNING)
         self._planned = budget.generations or 1
         self._parts = self._cut_shared(len(islands), random) if schedule.shared else []
         immigrants = self._immigrants(random) if progress >= schedule.migrate_from else {}
@@ -103,8 +105,8 @@ class Coordinator:
         state, engine = self._state, self._engine
         if not self._options.anneal_elite or self._options.algorithm != "islands":
             return
-        # The elite is what the user gets on stopping, so mending it comes before all else.
-        fines = (1000 if state.elite.excess else 4) * np.max([island.fines for island in state.islands], axis=0)
+        fines = np.max([island.fines for island in state.islands], axis=0)
+        fines *= MENDING_FINES if state.elite.excess else ELITE_FINES
         part = PartChain(engine, self._with_spare_units(state.elite), None, fines, self._random(_REFINING))
         rounds = engine.rounds // SLICES
         part.chain.anneal(rounds, engine.cold)

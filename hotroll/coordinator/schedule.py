@@ -3,15 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from hotroll.islands import tuning
 from hotroll.islands.engine import Engine
 from hotroll.model.options import SearchOptions
 
-# Effort is generations for each thing to arrange.
-SHARE_BELOW = 1.35  # with less, one chain is far from done, and the islands had better work on it together
-EFFORT_OF_ONE = 0.45  # a population of P takes P squared times this
-MOST_ANTIBODIES = 8
-COOLING = 0.7  # the share of the run before recombination...
-COOLING_LARGE, LARGE = 0.5, 2000  # ...and with more slabs than this, where grafts have more places to improve
 NEVER = math.inf
 
 
@@ -46,15 +43,15 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
     """The schedule of a run of so many generations, on a plan that can be cut into so many parts."""
     if options.algorithm != "islands":
         return Schedule(engine.hot, engine.cold, migrate_from=0)
-    effort, huge = generations / max(1, engine.bulk), engine.size > 4 * engine.largest_part
+    effort, huge = generations / max(1, engine.bulk), engine.size > tuning.HUGE_PARTS * engine.largest_part
     together = options.islands > 1 and options.migration.migrants > 0
     hot = engine.hot
-    if has_start and effort < SHARE_BELOW:  # too little time to find as good a plan again
+    if has_start and effort < tuning.SHARE_BELOW:  # too little time to find as good a plan again
         hot = math.sqrt(engine.hot * engine.cold)
-    if together and parts > 1 and (options.population or 1) == 1 and (effort < SHARE_BELOW or huge):
+    if together and parts > 1 and (options.population or 1) == 1 and (effort < tuning.SHARE_BELOW or huge):
         return Schedule(hot, engine.cold, shared=True)
-    suited = 1 if huge else min(max(int(math.sqrt(effort / EFFORT_OF_ONE) + 0.25), 1), MOST_ANTIBODIES)
+    suited = 1 if huge else min(max(int(math.sqrt(effort / tuning.EFFORT_OF_ONE) + 0.25), 1), tuning.MOST_ANTIBODIES)
     population = options.population or suited
-    cooling = COOLING_LARGE if engine.size > LARGE else COOLING
+    cooling = float(np.interp(engine.size, *tuning.COOLING_SHARES))
     recombine_from = cooling if (together or population > 1) and not huge else NEVER
     return Schedule(hot, engine.cold, population, migrate_from=cooling, recombine_from=recombine_from)

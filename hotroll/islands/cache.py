@@ -12,12 +12,6 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-from hotroll.model.options import SearchOptions
-
-if TYPE_CHECKING:
-    from hotroll.islands.encode import Encoded
 
 
 def _usable(folder: Path) -> bool:
@@ -52,9 +46,8 @@ def kernel_folder() -> Path:
     return cache_root() / digest.hexdigest()[:16]
 
 
-def is_compiled(encoded: "Encoded", options: SearchOptions) -> bool:
-    kernels = encoded.family if options.algorithm == "islands" else f"paper-{encoded.family}"
-    return (kernel_folder() / f"{kernels}.done").exists()
+def is_compiled(family: str, algorithm: str) -> bool:
+    return (kernel_folder() / f"{'' if algorithm == 'islands' else 'paper-'}{family}.done").exists()
 
 
 @contextmanager

@@ -6,18 +6,16 @@ from typing import Any, Protocol
 import numpy as np
 
 from hotroll.islands.antibody import Antibody, Ints
-from hotroll.islands.cache import compiling
-from hotroll.islands.encode import Encoded
-from hotroll.islands.rolling.encode import PoolArrays
-
-ROUND = 100  # steps between changes of the temperature and of the fines
 
 
 class Chain:
     """An antibody taken up by the kernels, to be mutated, swapped and inverted under annealing."""
 
-    def __init__(self, work: Any, anneal: Callable[[Any, int, float], None]) -> None:
-        self.work, self._anneal = work, anneal
+    def __init__(self, antibody: Antibody, work: Callable[..., Any], anneal: Callable[[Any, int, float], None]) -> None:
+        """`work` makes the kernels' arrays, given the buffers in which they read and write antibodies."""
+        genes, sizes = antibody.genes, antibody.sizes
+        self.work = work(genes=genes.copy(), sizes=sizes.copy(), best_genes=genes.copy(), best_sizes=sizes.copy())
+        self._anneal = anneal
 
     @property
     def fines(self) -> np.ndarray:
@@ -67,22 +65,3 @@ class Engine(Protocol):
 
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         """Take up a plan, or the part of one that fills `slots`."""
-
-
-def _engine_for(encoded: Encoded) -> Engine:
-    """Importing a family's kernels imports numba."""
-    if isinstance(encoded.arrays, PoolArrays):
-        from hotroll.islands.rolling.engine import RollingEngine
-
-        return RollingEngine(encoded.arrays, encoded.count, len(encoded.kept))
-    from hotroll.islands.routing.engine import RoutingEngine
-
-    return RoutingEngine(encoded.arrays, encoded.count)
-
-
-def ready_engine(encoded: Encoded) -> Engine:
-    """An engine with all its kernels loaded or compiled, so that none of that counts as search time."""
-    with compiling(encoded.family):
-        engine = _engine_for(encoded)
-        engine.load_kernels()
-    return engine

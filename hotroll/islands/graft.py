@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 
 
@@ -16,7 +17,7 @@ def overlaps(host: Antibody, donor: Antibody, labels: np.ndarray) -> np.ndarray:
     shuffle = np.random.default_rng(0).random(len(host.genes))  # pairs the genes of one label at random
     ours, theirs = (_homes(each)[np.lexsort((shuffle, labels[each.genes]))] for each in (host, donor))
     shape = len(host.sizes) + 1, len(donor.sizes) + 1
-    weights = counts[np.sort(labels[host.genes])] ** -0.7
+    weights = counts[np.sort(labels[host.genes])] ** -tuning.GRAFT_RARITY
     return np.bincount(ours * shape[1] + theirs, weights, shape[0] * shape[1]).reshape(shape)[:-1, :-1]
 
 
@@ -25,7 +26,7 @@ def matching_groups(common: np.ndarray, seed: int, most: int, random: np.random.
     ours, theirs = [], [seed]
     our_mass, their_mass = common.sum(axis=1) + 1e-9, common.sum(axis=0) + 1e-9
     to_theirs, to_ours = common[:, seed].copy(), np.zeros(common.shape[1])
-    noise_a, noise_b = random.uniform(0.7, 1, len(our_mass)), random.uniform(0.7, 1, len(their_mass))
+    noise_a, noise_b = np.split(random.uniform(1 - tuning.GRAFT_NOISE, 1, sum(common.shape)), [len(our_mass)])
     noise_b[seed] = -1
     best, size = np.inf, 1
     for count in range(1, most + 1):

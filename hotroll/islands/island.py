@@ -7,11 +7,12 @@ import numpy as np
 
 from hotroll.islands.antibody import Antibody, best_of
 from hotroll.islands.encode import Encoded
-from hotroll.islands.engine import ROUND, ready_engine
-from hotroll.islands.messages import SLICES, EpochResult, EpochTask, moments
+from hotroll.islands.loading import ready_engine
+from hotroll.islands.messages import EpochResult, EpochTask, moments
 from hotroll.islands.parts import PartChain
 from hotroll.islands.recombination import recombine
 from hotroll.islands.selection import clones, reselect
+from hotroll.islands.tuning import ROUND, SLICES
 from hotroll.model.options import SearchOptions
 
 

@@ -9,12 +9,6 @@ import numpy as np
 
 from hotroll.islands.antibody import Antibody, Ints
 
-GENERATION_SECONDS = 0.01
-"""About how long a generation of the default algorithm takes; it turns time limits into effort."""
-
-SLICES = 4
-"""A generation is cut this fine, so that islands finish a timed epoch together."""
-
 
 @dataclass(frozen=True)
 class Budget:

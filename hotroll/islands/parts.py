@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints, joined
 from hotroll.islands.engine import Chain, Engine
-
-YARD_RUN = 16  # the yard is sorted by kind, and is dealt out in runs so that like slabs stay together
 
 
 class Part(NamedTuple):
@@ -18,7 +17,7 @@ class Part(NamedTuple):
 def with_spare_units(antibody: Antibody, compact: bool) -> Antibody:
     """Where the number of units is free, keep some empty ones ready."""
     sizes = antibody.sizes[antibody.sizes > 0] if compact else np.trim_zeros(antibody.sizes, "b")
-    spare = np.zeros(max(2, len(sizes) // 10), np.int32)
+    spare = np.zeros(max(2, len(sizes) // tuning.SPARE_UNITS), np.int32)
     return Antibody(antibody.genes, np.concatenate([sizes, spare]), antibody.cost, antibody.excess)
 
 
@@ -47,7 +46,9 @@ def divide(engine: Engine, antibody: Antibody, count: int, random: np.random.Gen
         else:
             groups.append(slots)
     yard = antibody.yard
-    owners = random.integers(len(groups), size=len(yard) // YARD_RUN + 1)[np.arange(len(yard)) // YARD_RUN]
+    owners = random.integers(len(groups), size=len(yard) // tuning.YARD_RUN + 1)[
+        np.arange(len(yard)) // tuning.YARD_RUN
+    ]
     return [Part(slots, antibody.part(slots, yard[owners == i])) for i, slots in enumerate(groups)]
 
 

@@ -5,22 +5,18 @@ from itertools import islice
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints, joined
 from hotroll.islands.engine import Chain, Engine
 from hotroll.islands.graft import graft, matching_groups, overlaps
-from hotroll.islands.messages import SLICES
 from hotroll.islands.selection import clones, reselect
-
-CANDIDATES = 2  # grafts looked at for each one that is annealed
-MOST_UNITS = 10  # in a graft
-LENGTHS = (4, 4, 8, 8, 16, 40)  # a graft is annealed for so many slices; the longer, the hotter it starts
 
 
 def _candidate(
     engine: Engine, host: Antibody, donor: Antibody, common: np.ndarray, fines: np.ndarray, random: np.random.Generator
 ) -> tuple[float, Ints, Antibody, Chain]:
     """A graft at a random place: its cost for each unit so far, the slots it changes, what they held, its chain."""
-    most = min(int(random.integers(MOST_UNITS)) + 1, *common.shape)
+    most = min(int(random.integers(tuning.GRAFT_UNITS)) + 1, *common.shape)
     ours, theirs = matching_groups(common, random.choice(np.flatnonzero(donor.sizes)), most, random)
     child, changed = graft(host, np.sort(ours), donor.part(np.sort(theirs)), engine.labels)
     everything = np.arange(len(host.sizes), dtype=np.int32)
@@ -33,10 +29,10 @@ def _candidate(
 
 def _anneal(chain: Chain, engine: Engine, clock: Iterator[float], now: float, length: int) -> int:
     """Cool over `length` slices, or over what is left of the epoch; return the slices run."""
-    heat, slices = (engine.hot / engine.cold) ** (np.log2(length) / 7), 0
+    heat, slices = (engine.hot / engine.cold) ** (np.log2(length) / tuning.GRAFT_HEAT), 0
     for slices, moment in enumerate(islice(clock, length), start=1):
         cooled = max(slices / length, (moment - now) / max(1 - now, 1e-9))
-        chain.anneal(engine.rounds // SLICES, engine.cold * heat ** (1 - cooled))
+        chain.anneal(engine.rounds // tuning.SLICES, engine.cold * heat ** (1 - cooled))
     return slices
 
 
@@ -56,9 +52,9 @@ def recombine(
         if not donor.sizes.any():
             continue
         common = overlaps(host, donor, engine.labels)
-        candidates = (_candidate(engine, host, donor, common, fines, random) for _ in range(CANDIDATES))
+        candidates = (_candidate(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES))
         _, changed, old, chain = min(candidates, key=lambda candidate: candidate[0])
-        slices += _anneal(chain, engine, clock, now, random.choice(LENGTHS))
+        slices += _anneal(chain, engine, clock, now, random.choice(tuning.GRAFT_SLICES))
         new = chain.best()
         if new.rank < old.rank:
             rest = np.setdiff1d(np.arange(len(host.sizes), dtype=np.int32), changed)

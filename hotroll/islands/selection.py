@@ -5,11 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody
 
 T = TypeVar("T")
-
-NEAR_COPY = 0.1  # antibodies that differ in a smaller share of their steps count as one
 
 
 def _steps(antibody: Antibody, labels: np.ndarray) -> np.ndarray:
@@ -33,7 +32,7 @@ def reselect(
     members, accepted = list(population), []
     for newcomer in newcomers:
         distance, rival = min((difference(newcomer, member, labels), i) for i, member in enumerate(members))
-        contested = distance < NEAR_COPY or len(members) >= room
+        contested = distance < tuning.NEAR_COPY or len(members) >= room
         accepted.append(not contested or newcomer.rank < members[rival].rank)
         if accepted[-1]:
             if contested:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from hotroll.io.run.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
 from hotroll.model.outcome import HistoryRow
 from hotroll.runtime.history import RunHistory
-from hotroll.runtime.island_actor import IslandActor
 from hotroll.runtime.pace import Pace
 from hotroll.runtime.progress import Progress
 
@@ -39,12 +38,13 @@ class NextEpoch(NamedTuple):
 class CoordinatorActor:
     def __init__(self, encoded: Encoded, setup: Setup, pace: Pace, checkpoint: bytes | None) -> None:
         from hotroll.coordinator.coordinator import Coordinator
+        from hotroll.islands.loading import ready_engine
 
         saved = read_checkpoint(checkpoint) if checkpoint else None
-        IslandActor(encoded, setup.options)  # loads the kernels, which is not search time
+        engine = ready_engine(encoded)  # loading the kernels is not search time
         began = time.monotonic()
         try:
-            self._coordinator = Coordinator(encoded, setup.options, (saved.state or None) if saved else None)
+            self._coordinator = Coordinator(encoded, setup.options, engine, (saved.state or None) if saved else None)
         except (ValueError, KeyError) as error:
             if saved and saved.state:
                 raise StaleStateError from error

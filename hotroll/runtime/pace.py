@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from hotroll.islands.messages import GENERATION_SECONDS, Budget
+from hotroll.islands.messages import Budget
+from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.stop import Stop, default_time_limit
 
 

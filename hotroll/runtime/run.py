@@ -114,7 +114,7 @@ class _Run:
         encoded = encode(self.instance, setup.start, setup.keep_units)
         problem = backend.share(encoded)
         pace = Pace(stop, options.migration.interval, self.instance.size, options.islands if backend.serial else 1)
-        waiting = Progress("starting" if is_compiled(encoded, options) else "compiling")
+        waiting = Progress("starting" if is_compiled(encoded.family, options.algorithm) else "compiling")
         self.on_progress(waiting)
         with contextlib.ExitStack() as stack:
             writer = CheckpointWriter(self.folder, checkpoint_bytes(saved) if saved else None)

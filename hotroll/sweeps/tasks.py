@@ -91,5 +91,5 @@ def _announce_compiling(jobs: Mapping[str, Job]) -> None:
 
     kinds = {(type(job.base), job.options.algorithm): job for job in jobs.values()}
     with suppress(HotrollError):  # the run will say so itself
-        if not all(is_compiled(encode(job.base), job.options) for job in kinds.values()):
+        if not all(is_compiled(encode(job.base).family, job.options.algorithm) for job in kinds.values()):
             log.info("The first runs compile the search kernels, once after installing; that takes up to a minute")

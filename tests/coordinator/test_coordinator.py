@@ -5,6 +5,7 @@ from hotroll.coordinator.coordinator import Coordinator
 from hotroll.coordinator.migration import routes
 from hotroll.islands.encode import encode
 from hotroll.islands.island import Island
+from hotroll.islands.loading import ready_engine
 from hotroll.islands.messages import Budget
 from hotroll.model.check import check
 from hotroll.model.generate import generate
@@ -18,7 +19,7 @@ LONG = 10_000  # generations: enough for islands to keep populations apart
 
 def pair(instance, **options):
     encoded, options = encode(instance), SearchOptions(**{"islands": 2, **options})
-    return encoded, options, Coordinator(encoded, options), Island(encoded, options)
+    return encoded, options, Coordinator(encoded, options, ready_engine(encoded)), Island(encoded, options)
 
 
 def test_topologies():
@@ -61,7 +62,7 @@ def test_a_snapshot_goes_on_exactly_as_the_run_did(size, total):
     encoded, options, coordinator, island = pair(generate(size, seed=2)[0], seed=3)
     snapshots = [coordinator.snapshot() for _ in epochs(coordinator, island, 2, 10, total=total)]
     for snapshot in snapshots[2::5]:
-        resumed = Coordinator(encoded, options, snapshot)
+        resumed = Coordinator(encoded, options, ready_engine(encoded), snapshot)
         list(epochs(resumed, island, 2, 10, total=total))
         assert (resumed.plan(), resumed.standings()) == (coordinator.plan(), coordinator.standings())
 
@@ -70,4 +71,4 @@ def test_a_snapshot_of_another_problem_is_refused():
     snapshot = searched(random_routing(1, 20), count=1).snapshot()
     snapshot["genes"][0] = 10**6
     with pytest.raises(ValueError, match="another layout or problem"):
-        Coordinator(encode(random_routing(1, 20)), SearchOptions(islands=2), snapshot)
+        Coordinator(other := encode(random_routing(1, 20)), SearchOptions(islands=2), ready_engine(other), snapshot)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hotroll.islands.encode import encode
-from hotroll.islands.engine import ready_engine
 from hotroll.islands.graft import graft, matching_groups, overlaps
+from hotroll.islands.loading import ready_engine
 from hotroll.islands.parts import divide, with_spare_units
 from hotroll.islands.rolling import encode as pool_encoding
 from hotroll.model.check import check

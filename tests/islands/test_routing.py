@@ -5,7 +5,7 @@ import pytest
 
 from hotroll.io.vrplib import read_routing
 from hotroll.islands.encode import encode
-from hotroll.islands.engine import ready_engine
+from hotroll.islands.loading import ready_engine
 from hotroll.islands.parts import with_spare_units
 from hotroll.islands.routing import engine as routing_engine
 from hotroll.islands.routing.geometry import distances, neighbours

@@ -29,6 +29,17 @@ def chance(dice: Any, probability: float) -> bool:
 
 
 @inlined
+def roll(draw: int, place: int, sides: int) -> int:
+    """A die of `sides`, a power of two, read from bit `place` up. One draw of `bits` thus serves many small choices."""
+    return draw >> place & sides - 1
+
+
+@inlined
+def one_in(draw: int, place: int, sides: int) -> bool:
+    return roll(draw, place, sides) == 0
+
+
+@inlined
 def allowance(dice: Any, temperature: float) -> int:
     """The largest worsening that annealing accepts this time: the Metropolis rule, drawn in advance."""
     return int(temperature * _EXPONENTIAL[bits(dice) >> 20])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hotroll.islands.engine import ROUND
+from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance, below, chance
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
@@ -13,11 +13,6 @@ from hotroll.islands.rolling.hypermutation import anchor, hypermutate
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import BREACH, EDGE, LOOSE, NEAR, RULE_COUNT, STEP_BITS, UNIT_COUNT, YARD, Work
 from hotroll.islands.rolling.score import score
-
-EXCHANGES = 30  # swaps and inversions tried in a step, beside one mutation
-REGROUP = 0.2  # the chance of a move of whole units in a step
-RAISE, LOWER = 0.07, 0.005  # of a fine in a round; a rule is then broken in about one round of fourteen
-COHESION = 0.8  # a change of kind is fined this many temperatures, or heat would scatter like slabs
 
 
 @kernel
@@ -47,7 +42,11 @@ def _adapt_fines(w: Work) -> None:
     for rule in range(RULE_COUNT):
         price = w.prices[rule]
         if price.hard:
-            weight = price.weight * (1 + RAISE) + 1 if broken >> rule & 1 else price.weight * (1 - LOWER)
+            weight = (
+                price.weight * (1 + tuning.ROLLING_RAISE) + 1
+                if broken >> rule & 1
+                else price.weight * (1 - tuning.ROLLING_LOWER)
+            )
             price.weight = min(max(int(weight), limits.lightest), limits.heaviest)
     _reprice(w)
 
@@ -77,8 +76,9 @@ def _write(w: Work, genes: Any, sizes: Any) -> None:
 def _remember(w: Work) -> None:
     state = w.state[0]
     better = state.excess < state.best_excess or (state.excess == state.best_excess and state.cost < state.best_cost)
-    if better and state.credit >= 0:  # credit keeps a long descent from being spent on copying
-        state.best_cost, state.best_excess, state.credit = state.cost, state.excess, state.credit - state.slabs // 256
+    if better and state.credit >= 0:
+        state.best_cost, state.best_excess = state.cost, state.excess
+        state.credit -= state.slabs // tuning.COPY_RATE
         _write(w, w.best_genes, w.best_sizes)
 
 
@@ -154,7 +154,7 @@ def load(work: Work, genes: Any, sizes: Any, near: Any) -> None:
             _single(w, genes[at], w.loose[1])
             merge(w.slabs, block, w.loose[1])
             at += 1
-        state.loose, breadth = 1, 64
+        state.loose, breadth = 1, tuning.BUILD_BREADTH
         while state.loose:
             if not insert_last(w, 0, breadth):
                 breadth = state.slots
@@ -169,21 +169,21 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
     """Run so many rounds, and write the antibody that they end on."""
     w = spans(work)
     state = w.state[0]
-    state.cohesion = int(max(0, temperature - w.limits[0].cold) * COHESION)
+    state.cohesion = int(max(0, temperature - w.limits[0].cold) * tuning.COHESION)
     _reprice(w)
     for _ in range(rounds):
-        for _ in range(ROUND):
-            for _ in range(EXCHANGES):
+        for _ in range(tuning.ROUND):
+            for _ in range(tuning.ROLLING_EXCHANGES):
                 s, i = anchor(w)
                 if i:
                     exchange(w, s, i, allowance(state, temperature))
                     _remember(w)
-            if chance(state, REGROUP):
+            if chance(state, tuning.REGROUP):
                 regroup(w, below(state, state.slots), allowance(state, temperature))
             hypermutate(w, temperature)
-            state.credit = min(state.credit + 1, 1000)
+            state.credit = min(state.credit + 1, tuning.COPY_CREDIT)
             _remember(w)
-        state.since += ROUND
+        state.since += tuning.ROUND
         if state.since >= state.slots * 4:
             state.since = 0
             _adapt_fines(w)

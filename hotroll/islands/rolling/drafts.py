@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hotroll.islands.jit.chance import below, bits
+from hotroll.islands.jit.chance import below, bits, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.layout import BREACH, LOOSE, NEAR, UNIT_COUNT, YARD, Work
 
@@ -62,7 +62,7 @@ def member(w: Work, kind: int) -> int:
 def neighbour(w: Work, kind: int) -> int:
     """A kind that suits this one; the closer, the likelier."""
     draw = bits(w.state[0])
-    return w.near[kind][(draw >> 16) * (draw & 0xFFFF) * NEAR >> 32]
+    return w.near[kind][roll(draw, 16, 65536) * roll(draw, 0, 65536) * NEAR >> 32]
 
 
 @inlined

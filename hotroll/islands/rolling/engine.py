@@ -1,18 +1,18 @@
 """The rolling kernels, as an island and the coordinator use them."""
 
+from functools import partial
+
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.engine import Chain
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import chain, layout
 from hotroll.islands.rolling.encode import PoolArrays
-from hotroll.islands.rolling.insertion import OPTIONS
 from hotroll.islands.rolling.layout import BREACH, NEAR, Tables, Work
 from hotroll.islands.rolling.mutation import MOST_LOOSE
 from hotroll.islands.rolling.steps import tabulate
-
-HOT, COLD = 3.0, 0.18  # temperatures, in usual steps
 
 
 class RollingChain(Chain):
@@ -22,9 +22,9 @@ class RollingChain(Chain):
 
 
 class RollingEngine:
-    rounds = 8
-    largest_part = 4000
-    smallest_part = 8
+    rounds = tuning.ROLLING_ROUNDS
+    largest_part = tuning.ROLLING_LARGEST_PART
+    smallest_part = tuning.ROLLING_SMALLEST_PART
 
     def __init__(self, arrays: PoolArrays, count: int | None, kept: int) -> None:
         self._arrays, self._count, self._kept = arrays, count, kept
@@ -48,7 +48,7 @@ class RollingEngine:
         bribe = int(max(limits["change_penalty"][0], arrays.prices["soft"].max(), tables.kinds["skip"].max()))
         dearest = steepest + 3 * bribe
         limits["lightest"], limits["heaviest"] = self.scale / BREACH / 4 + 1, min(10 * (dearest + self.scale), 1 << 32)
-        self.hot, self.cold = self.scale * HOT, self.scale * COLD
+        self.hot, self.cold = self.scale * tuning.ROLLING_HOT, self.scale * tuning.ROLLING_COLD
         limits["hot"], limits["cold"] = self.hot + 1, self.cold
         self._tables = tables._replace(limits=limits)
         self.first_fines = np.full(layout.RULE_COUNT, 2 * self.scale + bribe / BREACH)
@@ -67,7 +67,7 @@ class RollingEngine:
         ]
         needs += (arrays.amounts[due].sum(axis=0) / np.maximum(1, arrays.totals["most"])).tolist()
         opening = self._tables.kinds["earliest"][arrays.slabs["kind"]][due].max(initial=0) - self._kept
-        return int(min(max(np.ceil(max(needs) * 1.15), opening, self.size // 200), self.size) or 1)
+        return int(min(max(np.ceil(max(needs) * tuning.BUILD_SLACK), opening, self.size // 200), self.size) or 1)
 
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         """Insert the missing slabs: those due first, and among them the widest."""
@@ -79,7 +79,7 @@ class RollingEngine:
         yard = yard[np.lexsort((kinds, -widths[kinds], self._tables.kinds["latest"][kinds]))]
         draft = Antibody.of(units[:count] + [yard[:0]] * (count - len(units)), yard)
         slots, limits = np.arange(count, dtype=np.int32), self._tables.limits.copy()
-        fines = (50 if varied else 5) * self.first_fines  # the paper's operators cannot mend a breach
+        fines = (tuning.VARIED_FINES if varied else tuning.BUILD_FINES) * self.first_fines
         limits["fixed"] = True  # or no slab would pay for opening a unit
         built = self._load(draft, slots, fines, seed, self._tables._replace(limits=limits))
         return self.score(built.current(), slots)
@@ -97,7 +97,7 @@ class RollingEngine:
             np.column_stack([kinds[name] for name in ("width", "thickness", "hardness", "finishing")])
         )
         points = (means - means.mean(axis=0)) / (means.std(axis=0) + 1e-9)
-        return points + random.normal(0, 6 / count, points.shape)
+        return points + random.normal(0, tuning.MIXING / count, points.shape)
 
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         return self._load(antibody, slots, fines, seed, self._tables)
@@ -111,7 +111,8 @@ class RollingEngine:
         prices["weight"] = np.minimum(fines, tables.limits["heaviest"]) * prices["hard"]
         places, yard = np.zeros(slots, layout.SLOT), np.zeros(kinds, layout.BLOCK)
         places["number"], yard["kind"], yard["home"] = numbers + self._kept + 1, np.arange(kinds), layout.YARD
-        work = Work(
+        work = partial(
+            Work,
             *tables,
             steps=self._steps,
             near=np.empty_like(self._near),
@@ -132,11 +133,8 @@ class RollingEngine:
             loose=np.empty(loose, layout.BLOCK),
             taken=np.empty(loose, layout.BLOCK),
             returned=np.empty(loose, layout.BLOCK),
-            options=np.empty(OPTIONS, layout.OPTION),
-            genes=antibody.genes.copy(),
-            sizes=antibody.sizes.copy(),
-            best_genes=antibody.genes.copy(),
-            best_sizes=antibody.sizes.copy(),
+            options=np.empty(tuning.PLACES_SCORED, layout.OPTION),
         )
-        chain.load(work, antibody.genes, antibody.sizes, self._near)
-        return RollingChain(work, chain.anneal)
+        loaded = RollingChain(antibody, work, chain.anneal)
+        chain.load(loaded.work, antibody.genes, antibody.sizes, self._near)
+        return loaded

@@ -6,14 +6,13 @@ priced by the steps that it makes and breaks; few pass that test, and only those
 
 from typing import Any
 
-from hotroll.islands.jit.chance import below, bits, chance
+from hotroll.islands import tuning
+from hotroll.islands.jit.chance import below, bits, chance, one_in, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
 from hotroll.islands.rolling.score import score
 from hotroll.islands.rolling.steps import link, step
-
-SIDEWAYS = 0.2  # the share of moves at no cost that are tried; most only trade like slabs
 
 
 @inlined
@@ -56,9 +55,9 @@ def _offset(state: Any, row: Any, c: int) -> int:
     """How many of its block's slabs lie before a cut: often just enough to bridge a jump or to warm up."""
     if not c & 1:
         return 0
-    count, draw = row[c >> 1].count, bits(state) >> 29
-    few = 1 if draw < 4 else 1 + below(state, min(count - 1, 3) if draw < 6 else count - 1)
-    return few if draw & 1 else count - few
+    count, die = row[c >> 1].count, below(state, 8)
+    few = 1 if die < 4 else 1 + below(state, min(count - 1, 3) if die < 6 else count - 1)  # one, up to three, or any
+    return few if die % 2 else count - few
 
 
 @kernel
@@ -124,24 +123,25 @@ def _between(w: Work, s: int, i: int, t: int, j: int, allowed: int) -> None:
     state = w.state[0]
     u, v, x, y = w.units[w.slots[s].live], w.units[w.slots[t].live], w.rows[w.slots[s].live], w.rows[w.slots[t].live]
     draw = bits(state)
-    forward, shape = draw >> 31 == 1, draw >> 28 & 7
+    forward, shape = roll(draw, 31, 2) == 1, roll(draw, 28, 8)
     # Widths rise in a warm-up and fall in a body, so what passes from one to the other is inverted.
-    flip = (i + forward <= u.body) != (j < v.body) and w.limits[0].has_warm_up != 0 and draw >> 6 & 3 < 3
+    flip = (i + forward <= u.body) != (j < v.body) and w.limits[0].has_warm_up != 0
+    flip &= not one_in(~draw, 6, tuning.KEEP_DIRECTION_ONE_IN)
     onward = forward != flip
     a, b = 2 * (i + forward), 2 * (j + (not onward))
-    if draw >> 25 & 7 == 0 and x[i].count > 1:
+    if one_in(draw, 25, tuning.CUT_BLOCK_ONE_IN) and x[i].count > 1:
         a = 2 * i + 1
-    if draw >> 22 & 7 == 0 and y[j].count > 1:
+    if one_in(draw, 22, tuning.CUT_BLOCK_ONE_IN) and y[j].count > 1:
         b = 2 * j + 1
-    if shape < 2:  # tails or heads
+    if shape < tuning.TAILS:  # or heads
         mine, theirs = u.size + 1, v.size + 1
-    elif shape < 7:
-        mine = 0 if shape < 5 else 1 + (draw >> 18 & 1) * (draw >> 16 & 3)
-        theirs = 1 + (draw >> 15 & 1) * (draw >> 13 & 3)
+    elif shape < tuning.SWAPS:
+        mine = 0 if shape < tuning.INSERTS else 1 + roll(draw, 18, 2) * roll(draw, 16, 4)  # mostly one block
+        theirs = 1 + roll(draw, 15, 2) * roll(draw, 13, 4)
     else:
         mine, theirs = below(state, u.size + 1), 1 + below(state, v.size)
-    far_a = _reach(x, u.size, a, forward, mine, shape >= 2 and draw >> 10 & 7 == 0)
-    far_b = _reach(y, v.size, b, onward, theirs, shape >= 2 and draw >> 8 & 3 == 0)
+    far_a = _reach(x, u.size, a, forward, mine, shape >= tuning.TAILS and one_in(draw, 10, tuning.CUT_BLOCK_ONE_IN))
+    far_b = _reach(y, v.size, b, onward, theirs, shape >= tuning.TAILS and one_in(draw, 8, tuning.CUT_GUEST_ONE_IN))
     a1, a2, b1, b2 = min(a, far_a), max(a, far_a), min(b, far_b), max(b, far_b)
     if b1 == b2:
         return
@@ -157,7 +157,7 @@ def _between(w: Work, s: int, i: int, t: int, j: int, allowed: int) -> None:
         estimate += _made(w, _left(y, b1), x1, _early(w, v, b1)) + _made(w, x2, _right(y, b2), _early(w, v, b1))
         estimate -= _broken(w, u, x, a2)
     relief = u.charges + v.charges + w.limits[0].change_penalty * (b2 - b1 == 2 * v.size)
-    if estimate - relief <= allowed and (estimate != 0 or relief > 0 or chance(state, SIDEWAYS)):
+    if estimate - relief <= allowed and (estimate != 0 or relief > 0 or chance(state, tuning.SIDEWAYS)):
         _trade(w, s, t, a1, a2, b1, b2, flip, allowed)
 
 
@@ -190,16 +190,16 @@ def _within(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     state = w.state[0]
     u, x = w.units[w.slots[s].live], w.rows[w.slots[s].live]
     draw = bits(state)
-    c1 = _valid(x, 2 * min(i, j) + (draw >> 31) * 2 + (draw >> 28 & 7 == 0) * (1 - (draw >> 31) * 2))
-    c3 = _valid(x, 2 * max(i, j) + (draw >> 27 & 1) * 2 + (draw >> 24 & 7 == 0) * (1 - (draw >> 27 & 1) * 2))
+    c1 = _valid(x, 2 * min(i, j) + (1 if one_in(draw, 28, tuning.CUT_BLOCK_ONE_IN) else 2 * roll(draw, 31, 2)))
+    c3 = _valid(x, 2 * max(i, j) + (1 if one_in(draw, 24, tuning.CUT_BLOCK_ONE_IN) else 2 * roll(draw, 27, 2)))
     if c3 <= c1:
         return
     c2 = max(_valid(x, c1 + 1 + below(state, c3 - c1)), c1)
-    if c2 & 1 and draw >> 22 & 3:
+    if c2 & 1 and not one_in(draw, 22, tuning.CUT_GUEST_ONE_IN):
         c2 += 1
     if c2 == c1 or c2 > c3:
         return
-    flip = 1 if c2 == c3 else (draw >> 21 & 1) * (1 + (draw >> 20 & 1))
+    flip = 1 if c2 == c3 else roll(draw, 21, 2) * (1 + roll(draw, 20, 2))  # as often none as either
     head1, tail1, head2, tail2 = _right(x, c1), _left(x, c2), _right(x, c2), _left(x, c3)
     if flip & 1:
         head1, tail1 = tail1, head1
@@ -215,7 +215,7 @@ def _within(w: Work, s: int, i: int, j: int, allowed: int) -> None:
         start, end = (c1, c2) if flip & 1 else (c2, c3)
         for c in range((start | 1) + 1, end, 2):
             estimate += _made(w, _right(x, c), _left(x, c), early) - _broken(w, u, x, c)
-    if estimate - u.charges <= allowed or draw >> 10 & 63 == 0:
+    if estimate - u.charges <= allowed or one_in(draw, 10, tuning.UNSCREENED_ONE_IN):
         _rearrange(w, s, c1, c2, c3, flip, allowed)
 
 

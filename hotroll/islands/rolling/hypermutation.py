@@ -1,12 +1,11 @@
 """Where a plan mutates, and how freely: equation 9 of the paper, applied to the places within one plan."""
 
+from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance, below, chance
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
 from hotroll.islands.rolling.mutation import mutate
 from hotroll.islands.rolling.steps import step
-
-FREEDOM = 0.7  # at the start, a mutation is this hot for each point that its place costs
 
 
 @inlined
@@ -46,9 +45,9 @@ def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
 def hypermutate(w: Work, temperature: float) -> None:
     """The worse a place is, the more often and the more freely it mutates."""
     s, i = anchor(w)
-    if w.state[0].best_excess and chance(w.state[0], 0.5):  # until it has kept the rules once, mending comes first
+    if w.state[0].best_excess and chance(w.state[0], tuning.MENDING):
         s, i = _offender(w, s, i)
-    if i == 0 or chance(w.state[0], 0.1):
+    if i == 0 or chance(w.state[0], tuning.ANYWHERE):
         mutate(w, s, 0, allowance(w.state[0], temperature), temperature)
         return
     trouble = _trouble(w, s, i)
@@ -57,8 +56,8 @@ def hypermutate(w: Work, temperature: float) -> None:
         if j and _trouble(w, t, j) > trouble:
             s, i, trouble = t, j, _trouble(w, t, j)
     limits = w.limits[0]
-    freedom = FREEDOM * (temperature - 2 * limits.cold) / limits.hot
-    if w.units[w.slots[s].live].excess:  # a breach must go, however cold the chain
-        freedom = max(freedom, 0.05)
+    freedom = tuning.FREEDOM * (temperature - 2 * limits.cold) / limits.hot
+    if w.units[w.slots[s].live].excess:
+        freedom = max(freedom, tuning.BREACH_FREEDOM)
     local = max(temperature, freedom * trouble)
     mutate(w, s, i, allowance(w.state[0], local), temperature)

@@ -5,7 +5,8 @@ Places are ranked by an estimate that takes constant time, and only the best few
 
 from typing import Any
 
-from hotroll.islands.jit.chance import below, bits, chance
+from hotroll.islands import tuning
+from hotroll.islands.jit.chance import below, bits, chance, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import layout
@@ -14,9 +15,6 @@ from hotroll.islands.rolling.layout import NEAR, Work
 from hotroll.islands.rolling.score import excess, price, score
 from hotroll.islands.rolling.steps import body_link, warm_link
 
-OPTIONS = 4
-SPARING = 0.3  # the chance of placing only a few slabs where a block gains
-BLINK = 0.03  # the chance of overlooking a place, so that greed does not always repeat itself
 # Rules that an insertion may mend but the estimate does not model; it assumes the best of them.
 UNFORESEEN = 1 << layout.UNIT_SLABS | 1 << layout.UNIT_TOTAL | 1 << layout.THICKNESS_REVERSALS
 
@@ -24,11 +22,11 @@ UNFORESEEN = 1 << layout.UNIT_SLABS | 1 << layout.UNIT_TOTAL | 1 << layout.THICK
 @inlined
 def _offer(w: Work, estimate: int, slot: int, position: int, portion: int) -> None:
     state, options = w.state[0], w.options
-    if estimate < options[OPTIONS - 1].estimate:
+    if estimate < options[tuning.PLACES_SCORED - 1].estimate:
         draw = bits(state)
-        if draw > BLINK * 4294967296.0 or options[0].estimate == NO_LIMIT:
-            estimate -= draw >> 8 & 7  # breaks ties at random
-            i = OPTIONS - 1
+        if draw > tuning.ROLLING_BLINK * 4294967296.0 or options[0].estimate == NO_LIMIT:
+            estimate -= roll(draw, 8, 8)  # breaks ties at random
+            i = tuning.PLACES_SCORED - 1
             while i > 0 and estimate < options[i - 1].estimate:
                 options[i] = options[i - 1]
                 i -= 1
@@ -116,7 +114,7 @@ def _survey_slots(w: Work, block: Any, split: int, breadth: int) -> None:
     """Look at the units in this move, those that hold similar slabs, an empty one and a few more."""
     state = w.state[0]
     state.stamp += 1
-    for i in range(OPTIONS):
+    for i in range(tuning.PLACES_SCORED):
         w.options[i].estimate = NO_LIMIT
     few = state.slots <= breadth
     for i in range(state.slots if few else state.touched + breadth + 2):
@@ -159,7 +157,7 @@ def insert_last(w: Work, split: int, breadth: int) -> bool:
     _survey_slots(w, block, split, breadth)
     skip = w.kinds[block.kind].skip
     best, chosen, tried = skip * block.count if skip >= 0 else NO_LIMIT, -1, -1
-    for i in range(OPTIONS):
+    for i in range(tuning.PLACES_SCORED):
         option = w.options[i]
         if option.estimate + 8 >= best or option.estimate == NO_LIMIT:
             break
@@ -169,17 +167,14 @@ def insert_last(w: Work, split: int, breadth: int) -> bool:
     if chosen < 0:
         if skip >= 0:
             w.returned[state.returned] = block
-            state.returned, state.loose, state.yard_change = (
-                state.returned + 1,
-                state.loose - 1,
-                state.yard_change + best,
-            )
+            state.returned, state.loose = state.returned + 1, state.loose - 1
+            state.yard_change += best
         return skip >= 0
 
     option = w.options[chosen]
-    if best < 0 and option.portion > 1 and chance(state, SPARING):
+    if best < 0 and option.portion > 1 and chance(state, tuning.SPARING):
         # A slab or two may be all that this gain takes, and the others can bridge another jump.
-        option.portion, tried = 1 if chance(state, 0.6) else 1 + below(state, min(option.portion, 4)), -1
+        option.portion, tried = 1 if chance(state, tuning.SPARING_ONE) else 1 + below(state, min(option.portion, 4)), -1
     if tried != chosen:
         _try(w, block, option, trial)
     target = draft(w, option.slot)

@@ -1,17 +1,14 @@
 """Mutation (definition 2 of the paper): take related blocks out of a few units, and insert them again."""
 
-from hotroll.islands.jit.chance import below, bits, chance
+from hotroll.islands import tuning
+from hotroll.islands.jit.chance import below, chance
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import YARD, Work
 from hotroll.islands.rolling.score import score
 
-LONGEST_STRING = 5  # blocks
-MOST_STRINGS = 3
 MOST_LOOSE = 32  # strings of blocks, draws from the yard, and one to sort with
-PARTIAL = 0.3  # the chance of leaving part of a block behind
-BREADTH = 10  # neighbouring kinds whose units are searched for places
 
 
 @inlined
@@ -31,7 +28,7 @@ def _take_string(w: Work, s: int, position: int) -> None:
     """Take out a string of blocks around `position`, sometimes leaving part of a block behind."""
     state, slot = w.state[0], w.slots[s]
     size, source = w.units[slot.shown].size, w.rows[slot.shown]
-    length = 1 + below(state, min(size, LONGEST_STRING))
+    length = 1 + below(state, min(size, tuning.LONGEST_BLOCKS))
     first = min(max(1, position - below(state, length)), size - length + 1)
     target = draft(w, s)
     row, kept = w.rows[target], 0
@@ -40,7 +37,7 @@ def _take_string(w: Work, s: int, position: int) -> None:
         row[kept] = source[i]
         if first <= i < first + length:
             count = row[kept].count
-            if count > 1 and chance(state, PARTIAL):
+            if count > 1 and chance(state, tuning.PARTIAL):
                 count = 1 if chance(state, 0.5) else 1 + below(state, count - 1)
                 cut(w.slabs, row[kept], count, w.loose[state.loose])
             else:
@@ -60,7 +57,7 @@ def _sort_loose(w: Work) -> None:
         loose[spare] = loose[i]
         loose[i] = loose[j]
         loose[j] = loose[spare]
-    if order < 6:
+    if order < tuning.SHUFFLED:
         return
     for i in range(1, state.loose):
         loose[spare] = loose[i]
@@ -80,7 +77,7 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
         _take_string(w, s, position)
     else:
         seed = w.slabs[w.members[below(state, state.slabs)]].kind
-    strings = below(state, MOST_STRINGS) + (position == 0)
+    strings = below(state, tuning.MOST_STRINGS) + (position == 0)
     for _ in range(4 * strings):
         kind = neighbour(w, seed)
         home = w.homes[member(w, kind)]
@@ -88,7 +85,7 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
             _take_from_yard(w, kind)
             continue
         shown = w.slots[home].shown
-        if shown == w.slots[home].live or (bits(state) >> 30 == 0):
+        if shown == w.slots[home].live or below(state, tuning.SAME_UNIT_ONE_IN) == 0:
             found = find(w.rows[shown], w.units[shown].size, kind, 1)
             if found:
                 _take_string(w, home, found)
@@ -97,6 +94,6 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
                     break
     _sort_loose(w)
     split = int(temperature * below(state, 64) / 32)
-    while state.loose and insert_last(w, split, BREADTH):
+    while state.loose and insert_last(w, split, tuning.ROLLING_BREADTH):
         pass
     settle(w, allowed)

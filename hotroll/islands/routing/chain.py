@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hotroll.islands.engine import ROUND
+from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
@@ -11,9 +11,6 @@ from hotroll.islands.routing.drafts import accept, make_live
 from hotroll.islands.routing.exchange import exchange
 from hotroll.islands.routing.layout import Work
 from hotroll.islands.routing.mutation import insert, mutate
-
-EXCHANGES = 5  # swaps and inversions tried in a step, beside one mutation
-RAISE, LOWER = 0.03, 0.003  # of the fine in a round; some route is then overloaded in about one round of eleven
 
 
 @kernel
@@ -31,12 +28,9 @@ def _write(w: Work, genes: Any, sizes: Any) -> None:
 def _remember(w: Work) -> None:
     state = w.state[0]
     better = state.excess < state.best_excess or (state.excess == state.best_excess and state.cost < state.best_cost)
-    if better and state.credit >= 0:  # credit keeps a long descent from being spent on copying
-        state.best_cost, state.best_excess, state.credit = (
-            state.cost,
-            state.excess,
-            state.credit - state.customers // 256,
-        )
+    if better and state.credit >= 0:
+        state.best_cost, state.best_excess = state.cost, state.excess
+        state.credit -= state.customers // tuning.COPY_RATE
         _write(w, w.best_genes, w.best_sizes)
 
 
@@ -44,7 +38,7 @@ def _remember(w: Work) -> None:
 def _adapt_fine(w: Work) -> None:
     """Raise the fine while a route is overloaded and lower it otherwise, so that the chain stays near the border."""
     state, limits = w.state[0], w.limits[0]
-    fine = state.fine * (1 + RAISE if state.excess else 1 - LOWER)
+    fine = state.fine * (1 + tuning.ROUTING_RAISE if state.excess else 1 - tuning.ROUTING_LOWER)
     state.fine = min(max(fine, limits.lightest), limits.heaviest)
     for s in range(state.slots):
         if w.routes[s].size == 0:
@@ -78,12 +72,12 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
     w = spans(work)
     state = w.state[0]
     for _ in range(rounds):
-        for _ in range(ROUND):
-            for _ in range(EXCHANGES):
+        for _ in range(tuning.ROUND):
+            for _ in range(tuning.ROUTING_EXCHANGES):
                 exchange(w, temperature)
             _remember(w)
             mutate(w, allowance(state, temperature))
-            state.credit = min(state.credit + 1, 1000)
+            state.credit = min(state.credit + 1, tuning.COPY_CREDIT)
             _remember(w)
         _adapt_fine(w)
     state.credit = max(state.credit, 0)

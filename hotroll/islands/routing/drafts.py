@@ -45,11 +45,8 @@ def accept(w: Work) -> None:
     state = w.state[0]
     for t in range(state.touched):
         old = w.saved[t]
-        state.cost, state.excess, state.used = (
-            state.cost - old.cost,
-            state.excess - old.excess,
-            state.used - (old.size > 0),
-        )
+        state.cost, state.excess = state.cost - old.cost, state.excess - old.excess
+        state.used -= old.size > 0
         make_live(w, w.touched[t])
     state.touched = 0
 

@@ -1,10 +1,11 @@
 """The routing kernels, as an island and the coordinator use them."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.engine import Chain
 from hotroll.islands.routing import chain, layout
@@ -14,32 +15,29 @@ from hotroll.islands.routing.layout import NEAR, Work
 from hotroll.islands.routing.mutation import MOST_LOOSE
 from hotroll.islands.routing.savings import fit_routes, savings_routes
 
-HOT, COLD = 1.1, 0.05  # temperatures, in usual steps
 LARGEST_TABLE = 4000  # nodes; of a longer route, a chain takes a stretch
 
 Tables = tuple[np.ndarray, np.ndarray, np.ndarray]  # costs, their transpose, and neighbours
 
 
 class RoutingChain(Chain):
-    def __init__(self, work: Work, restore: Callable[[Antibody], Antibody]) -> None:
-        super().__init__(work, chain.anneal)
-        self._restore = restore
+    restore: Callable[[Antibody], Antibody] = staticmethod(lambda same: same)  # from the chain's own node numbers
 
     @property
     def fines(self) -> np.ndarray:
         return self.work.state["fine"].copy()
 
     def current(self) -> Antibody:
-        return self._restore(super().current())
+        return self.restore(super().current())
 
     def best(self) -> Antibody:
-        return self._restore(super().best())
+        return self.restore(super().best())
 
 
 class RoutingEngine:
-    rounds = 52
-    largest_part = 900
-    smallest_part = 4
+    rounds = tuning.ROUTING_ROUNDS
+    largest_part = tuning.ROUTING_LARGEST_PART
+    smallest_part = tuning.ROUTING_SMALLEST_PART
 
     def __init__(self, arrays: RoutingArrays, count: int | None) -> None:
         self._arrays, self._count = arrays, count
@@ -51,7 +49,7 @@ class RoutingEngine:
         gaps = np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes))[1:]
         gaps = np.abs(gaps[gaps != arrays.limits["barrier"][0]])
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
-        self.hot, self.cold = self.scale * HOT, self.scale * COLD
+        self.hot, self.cold = self.scale * tuning.ROUTING_HOT, self.scale * tuning.ROUTING_COLD
         self._limits = arrays.limits.copy()
         per_demand = self.scale / self._limits["typical_demand"][0]
         self._limits["lightest"] = per_demand / 10
@@ -109,11 +107,12 @@ class RoutingEngine:
         if len(antibody.genes) > LARGEST_TABLE:
             return self._open_stretch(antibody, fines, seed)
         if len(antibody.genes) == self.size:
-            return RoutingChain(self._load(antibody, self._arrays.demands, self._whole, fines, seed), lambda same: same)
+            return self._load(antibody, self._arrays.demands, self._whole, fines, seed)
         nodes = np.append(0, antibody.genes).astype(np.int64)
         local = Antibody(np.arange(1, len(nodes), dtype=np.int32), antibody.sizes)
-        work = self._load(local, self._arrays.demands[nodes], self._tables(nodes), fines, seed)
-        return RoutingChain(work, lambda a: Antibody(nodes[a.genes].astype(np.int32), a.sizes, a.cost, a.excess))
+        loaded = self._load(local, self._arrays.demands[nodes], self._tables(nodes), fines, seed)
+        loaded.restore = lambda a: Antibody(nodes[a.genes].astype(np.int32), a.sizes, a.cost, a.excess)
+        return loaded
 
     def _open_stretch(self, antibody: Antibody, fines: np.ndarray, seed: int) -> Chain:
         """Work on a stretch of one route, whose neighbours on either side stand in for the depot."""
@@ -127,28 +126,27 @@ class RoutingEngine:
         costs[0, 1:] = distances(self._arrays, genes[first - 1] if first > start else 0, nodes[1:])
         costs[1:, 0] = distances(self._arrays, nodes[1:], genes[last] if last < end else 0)
         local = Antibody.of([np.arange(1, len(nodes), dtype=np.int32)])
-        work = self._load(local, np.zeros(len(nodes), np.int64), (costs, costs.T.copy(), near), fines, seed)
+        loaded = self._load(local, np.zeros(len(nodes), np.int64), (costs, costs.T.copy(), near), fines, seed)
 
         def restore(stretch: Antibody) -> Antibody:
             spliced = genes.copy()
             spliced[first:last] = nodes[stretch.genes]
             return self.score(Antibody(spliced, antibody.sizes))
 
-        return RoutingChain(work, restore)
+        loaded.restore = restore
+        return loaded
 
-    def _load(self, antibody: Antibody, demands: np.ndarray, tables: Tables, fines: np.ndarray, seed: int) -> Work:
+    def _load(
+        self, antibody: Antibody, demands: np.ndarray, tables: Tables, fines: np.ndarray, seed: int
+    ) -> RoutingChain:
         slots, count, fines = len(antibody.sizes), len(antibody.genes), np.minimum(fines, self._limits["heaviest"])
         room = min(count, max(100, 3 * int(antibody.sizes.max(initial=0)) + len(antibody.yard)))
         state, nodes = np.zeros(1, layout.STATE), np.zeros(count + 1, layout.NODE)
-        state["slots"], state["customers"], state["room"], state["fine"], state["seed"] = (
-            slots,
-            count,
-            room,
-            fines,
-            seed,
-        )
+        state["slots"], state["customers"], state["room"] = slots, count, room
+        state["fine"], state["seed"] = fines, seed
         nodes["demand"] = demands
-        work = Work(
+        work = partial(
+            Work,
             self._limits,
             *tables,
             state=state,
@@ -159,10 +157,7 @@ class RoutingEngine:
             touched=np.empty(slots, np.int32),
             loose=np.empty(MOST_LOOSE, np.int32),
             keys=np.empty(MOST_LOOSE, np.int64),
-            genes=antibody.genes.copy(),
-            sizes=antibody.sizes.copy(),
-            best_genes=antibody.genes.copy(),
-            best_sizes=antibody.sizes.copy(),
         )
-        chain.load(work)
-        return work
+        loaded = RoutingChain(antibody, work, chain.anneal)
+        chain.load(loaded.work)
+        return loaded

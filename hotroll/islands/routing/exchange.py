@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from hotroll.islands.jit.chance import allowance, below, bits
+from hotroll.islands import tuning
+from hotroll.islands.jit.chance import allowance, below, bits, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.routing.drafts import accept, draft, overload
 from hotroll.islands.routing.layout import Work
@@ -63,7 +64,7 @@ def _swap_segments(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     """Go on from stop `i` to the one after `j`: with a third cut, two segments trade places and none is inverted."""
     route, costs = w.routes[s], w.costs
     x = w.rows[route.live]
-    third = w.nodes[w.near[x[i + 1].node][below(w.state[0], 8)]]
+    third = w.nodes[w.near[x[i + 1].node][below(w.state[0], tuning.THIRD_REACH)]]
     k = third.position if third.home == s else route.size
     if (i < j) + (j < k) + (k < i) != 2 or i == j or j == k or k == i:
         return
@@ -81,15 +82,15 @@ def exchange(w: Work, temperature: float) -> None:
     """Try one move that makes neighbours of a customer and one near it."""
     state = w.state[0]
     node, draw = 1 + below(state, state.customers), bits(state)
-    other = w.near[node][(draw >> 24) * (draw >> 16 & 255) * 24 >> 16]
+    other = w.near[node][roll(draw, 24, 256) * roll(draw, 16, 256) * tuning.EXCHANGE_REACH >> 16]  # mostly a close one
     if other == 0:
         return
     a, b, allowed = w.nodes[node], w.nodes[other], allowance(state, temperature)
-    inverting = w.limits[0].symmetric and draw >> 15 & 1 == 1
+    inverting = w.limits[0].symmetric and roll(draw, 15, 2) == 1
     if a.home != b.home:
         _trade_tails(w, a, b, inverting, allowed)
     elif inverting:
-        before = draw >> 14 & 1
+        before = roll(draw, 14, 2)
         _invert(w, a.home, min(a.position, b.position) - before, max(a.position, b.position) - before, allowed)
     else:
         _swap_segments(w, a.home, a.position, b.position - 1, allowed)

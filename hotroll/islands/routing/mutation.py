@@ -3,18 +3,15 @@
 This is Christiaens and Vanden Berghe's string removal, with overloads fined rather than forbidden.
 """
 
+from hotroll.islands import tuning
 from hotroll.islands.jit.chance import below, bits, chance
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.routing.drafts import accept, draft, overload, reject
 from hotroll.islands.routing.layout import NEAR, Work
 
-LONGEST_STRING = 10
-USUAL_LOOSE = 10
 MOST_LOOSE = 128
-BREADTH = 10  # neighbours whose routes are searched for places; one mutation in ten searches all
 PLACE_BITS = 12
-BLINK = 100  # one place in so many is overlooked, so that greed does not always repeat itself
 
 
 @inlined
@@ -23,8 +20,8 @@ def _take_string(w: Work, s: int, position: int, longest: int) -> None:
     state, route = w.state[0], w.routes[s]
     size, source = route.size, w.rows[route.shown]
     length, stay = 1 + below(state, min(size, longest)), 0
-    if 1 < length < size and chance(state, 0.6):
-        stay = 1 + below(state, size - length) if chance(state, 0.7) else 1
+    if 1 < length < size and chance(state, tuning.SPLIT_STRING):
+        stay = 1 + below(state, size - length) if chance(state, tuning.LONG_SPLIT) else 1
     first = min(max(1, position - below(state, length + stay)), size - length - stay + 1)
     gap = first + 1 + below(state, length - 1)
     row = w.rows[draft(w, s)]
@@ -50,9 +47,9 @@ def _take_string(w: Work, s: int, position: int, longest: int) -> None:
 @inlined
 def _ruin(w: Work) -> None:
     state = w.state[0]
-    longest = max(1, min(LONGEST_STRING, state.customers // state.used))
-    more = int(bits(state) * (4 * USUAL_LOOSE / (1 + longest) - 2)) >> 32
-    strings = 1 if chance(state, 0.2) else 2 + more
+    longest = max(1, min(tuning.LONGEST_STRING, state.customers // state.used))
+    more = int(bits(state) * (4 * tuning.USUAL_LOOSE / (1 + longest) - 2)) >> 32
+    strings = 1 if chance(state, tuning.ONE_STRING) else 2 + more
     seed = 1 + below(state, state.customers)
     node, again = seed, state.used < 4  # with few routes, one may give several strings
     for i in range(NEAR):
@@ -74,15 +71,19 @@ def _ruin(w: Work) -> None:
 def _sort_loose(w: Work) -> None:
     """Order the loose customers at random, by demand, or by distance from the depot."""
     state, loose, keys = w.state[0], w.loose, w.keys
-    order = below(state, 11)
+    order = below(state, tuning.ORDERS)
     for i in range(state.loose):
         node = loose[i]
-        if order < 4:
+        if order < tuning.AT_RANDOM:
             j = below(state, i + 1)
             loose[i], loose[j] = loose[j], node
             continue
-        key = -w.nodes[node].demand if order < 8 else w.costs[0][node] * (1 if order == 10 else -1)
-        key, j = key * 16 + (bits(state) >> 28), i
+        key = (
+            -w.nodes[node].demand
+            if order < tuning.BY_DEMAND
+            else w.costs[0][node] * (-1 if order < tuning.FAR_FIRST else 1)
+        )
+        key, j = key * 16 + below(state, 16), i  # ties fall at random
         while j and keys[j - 1] > key:
             loose[j], keys[j] = loose[j - 1], keys[j - 1]
             j -= 1
@@ -99,7 +100,7 @@ def _survey(w: Work, node: int, s: int, best: int, slot: int, place: int) -> tup
     if base >= best or route.size >= state.room:
         return best, slot, place
     row, leaving, arriving = w.rows[route.shown], w.costs[node], w.costs_to[node]
-    overlooked = below(state, max(BLINK, route.size + 1))
+    overlooked = below(state, max(tuning.ROUTING_BLINK, route.size + 1))
     cheapest = NO_LIMIT  # the cost above the place, so that the loop has no branch to mispredict
     for i in range(route.size + 1):
         added = arriving[row[i].node] + leaving[row[i + 1].node] - row[i].leg
@@ -118,7 +119,7 @@ def insert(w: Work, node: int, allowed: int, everywhere: bool) -> bool:
     for t in range(state.touched):
         w.routes[w.touched[t]].seen = state.stamp
         best, slot, place = _survey(w, node, w.touched[t], best, slot, place)
-    others = state.slots if everywhere else BREADTH
+    others = state.slots if everywhere else tuning.ROUTING_BREADTH
     for i in range(others + 1):
         if i == others:
             s = state.spare
@@ -161,7 +162,7 @@ def mutate(w: Work, allowed: int) -> None:
     _ruin(w)
     state.change += _emptied(w)
     _sort_loose(w)
-    everywhere = state.slots <= BREADTH or chance(state, 0.1)
+    everywhere = state.slots <= tuning.ROUTING_BREADTH or chance(state, tuning.EVERYWHERE)
     for i in range(state.loose):
         # An insertion seldom gains anything, so the move is given up as soon as it passes its allowance.
         if not insert(w, w.loose[i], allowed + _emptied(w) * (i + 1 < state.loose), everywhere):

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.jit.decorators import entry
 from hotroll.islands.routing.encode import RoutingArrays
 from hotroll.islands.routing.geometry import distances
-
-CANDIDATES = 40
 
 
 @entry
@@ -30,7 +29,10 @@ def _link(starts: Any, ends: Any, limits: Any, fewest: int, loads: Any, far_ends
 def savings_routes(arrays: RoutingArrays, near: np.ndarray, fewest: int, seed: int | None) -> list[np.ndarray]:
     """With a seed, each saving is scaled at random."""
     count, symmetric = len(near), arrays.limits["symmetric"][0]
-    starts, ends = np.repeat(np.arange(count), CANDIDATES), near[:, :CANDIDATES].ravel().astype(np.int64)
+    starts, ends = (
+        np.repeat(np.arange(count), tuning.SAVINGS_REACH),
+        near[:, : tuning.SAVINGS_REACH].ravel().astype(np.int64),
+    )
     starts, ends = starts[ends > 0], ends[ends > 0]
     if not symmetric:
         starts, ends = np.concatenate([starts, ends]), np.concatenate([ends, starts])
