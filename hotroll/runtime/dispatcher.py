@@ -68,7 +68,7 @@ class _Job(NamedTuple):
 
 
 class Dispatcher:
-    """IslandActor i runs island i. Where `every_task` must be run, others stand in for one that is lost or slow."""
+    """Actor i runs island i. Where `every_task` must be run, others stand in for one that is lost or slow."""
 
     def __init__(self, supervisors: list[Supervisor], every_task: bool) -> None:
         self.supervisors, self.every_task = supervisors, every_task

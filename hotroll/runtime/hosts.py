@@ -1,4 +1,4 @@
-"""Where actors and the coordinator live. The epoch loop sees only futures, so it is the same on every backend."""
+"""Where the actors live. The epoch loop sees only futures, so it is the same on every backend."""
 
 from __future__ import annotations
 
