@@ -43,7 +43,7 @@ class Coordinator:
             self._state = SearchState(first, islands, most_parts(engine, first), unsent=encoded.start is not None)
         else:
             genes = np.arange(len(encoded.members) - engine.size, len(encoded.members))
-            self._state = SearchState.from_arrays(snapshot, genes, len(engine.first_fines))
+            self._state = SearchState.from_arrays(snapshot, genes, engine.first_fines)
         self._tasks: dict[int, EpochTask] = {}  # the open epoch's
         self._parts: list[Part] = []
         self._planned = 0  # generations

@@ -45,14 +45,16 @@ class SearchState:
         }
 
     @classmethod
-    def from_arrays(cls, arrays: dict[str, np.ndarray], genes: np.ndarray, fines: int) -> "SearchState":
+    def from_arrays(cls, arrays: dict[str, np.ndarray], genes: np.ndarray, first_fines: np.ndarray) -> "SearchState":
         """Raises ValueError unless `arrays` is a state of these `genes`: the kernels check no index."""
         try:
             layout, parts, sharing, unsent, *counters = arrays["counters"].tolist()
             facts, counts = arrays["antibodies"].reshape(-1, 3), arrays["islands"].reshape(-1, 2).tolist()
             rows = np.array(arrays["genes"], np.int32).reshape(len(facts), len(genes))
             sizes = np.split(np.array(arrays["sizes"], np.int32), np.cumsum(facts[:-1, 0]))
-            all_fines = np.array(arrays["fines"], np.float64).reshape(len(counts), fines)
+            stored = np.array(arrays["fines"], np.float64).reshape(len(counts), -1)
+            all_fines = np.tile(first_fines.astype(np.float64), (len(counts), 1))  # for rules added since it was stored
+            all_fines[:, : stored.shape[1]] = stored
         except KeyError as error:
             raise ValueError(f"the search state has no {error}") from None
         whole = (np.sort(rows) == genes).all() and all(s.min(initial=0) >= 0 and s.sum() <= len(genes) for s in sizes)

@@ -41,7 +41,7 @@ def cache_root() -> Path:
 def kernel_folder() -> Path:
     here = Path(__file__).parent
     digest = hashlib.sha256(f"{here} {sys.version} {version('numba')} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
-    for source in sorted([*here.rglob("*.py"), here.parent / "model" / "rules.py"]):  # the rules' order is compiled in
+    for source in sorted([*here.rglob("*.py"), here.parent / "model" / "rules.py"]):  # the kernels' layout follows it
         digest.update(source.read_bytes())
     return cache_root() / digest.hexdigest()[:16]
 

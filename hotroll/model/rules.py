@@ -1,89 +1,125 @@
-"""A mill's rules. Classes and fields are named as in the rules file; `None` means no limit."""
+"""A mill's rules, each declared once: its name and scope in `RULES`, and its keys in the classes below.
 
-from dataclasses import dataclass, field
+Classes and fields are named as in the rules file; `None` means no limit. The file's reader and writer, the kernels'
+indices and limits, and the report's marks all follow from these declarations.
+"""
+
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
+from typing import Any, Literal, NamedTuple
 
-INF = Decimal("inf")
+ZERO, INF = Decimal(0), Decimal("inf")
 
 Bands = tuple[tuple[Decimal, Decimal], ...]
 """Bands of (largest jump, points), rising and ending in `INF`."""
 
-UNPRICEABLE_RULES = ("each_slab_once", "unit_count")
-PRICEABLE_RULES = (
-    "width_rise",
-    "triple_change",
-    "width_drop",
-    "thickness_jump",
-    "hardness_jump",
-    "temp_jump",
-    "banned_step",
-    "warm_up_width",
-    "warm_up_thickness",
-    "warm_up_slabs",
-    "warm_up_length",
-    "warm_up_hardness",
-    "thickness_reversals",
-    "same_width",
-    "unit_length",
-    "unit_slabs",
-    "unit_total",
-    "unit_window",
-    "position_window",
-)
+Scope = Literal["body_step", "any_step", "warm_up_step", "slab", "stretch", "unit", "plan"]
+"""What one breach is about. A stretch is several slabs in a row."""
+
+STEP_SCOPES = ("body_step", "any_step", "warm_up_step")
+
+# Checkpoints store their fines in this order, so a new rule goes at the end.
+RULES: dict[str, Scope] = {
+    "each_slab_once": "plan",
+    "width_rise": "body_step",
+    "triple_change": "body_step",
+    "width_drop": "body_step",
+    "thickness_jump": "body_step",
+    "hardness_jump": "body_step",
+    "temp_jump": "body_step",
+    "banned_step": "any_step",
+    "warm_up_width": "warm_up_step",
+    "warm_up_thickness": "warm_up_step",
+    "warm_up_slabs": "stretch",
+    "warm_up_length": "stretch",
+    "warm_up_hardness": "slab",
+    "thickness_reversals": "slab",
+    "same_width": "stretch",
+    "unit_length": "unit",
+    "unit_slabs": "unit",
+    "unit_total": "unit",
+    "unit_window": "slab",
+    "position_window": "slab",
+    "unit_count": "plan",
+}
+# Each with what to do instead of pricing it.
+UNPRICEABLE_RULES = {"each_slab_once": "give slabs a skip_penalty column", "unit_count": "leave units.count out"}
+PRICEABLE_RULES = tuple(rule for rule in RULES if rule not in UNPRICEABLE_RULES)
 
 
-def _table(bounds: str, points: str) -> Bands:
+class Key(NamedTuple):
+    """A number in a rules file. It is a lower limit if its name starts with `min`, and whole if its type is `int`."""
+
+    table: str
+    name: str
+    whole: bool
+    help: str
+    rule: str = ""  # the rule that it limits
+    kernel: str = ""  # its field in the kernels' `limits`, if they read it there
+    least: int = 0  # the least value that a file may give
+    always_stored: bool = False  # even at its default. Never for a new key, as stored hashes of rules would change
+
+
+def _key(help: str, default: Decimal | None = None, **facts: Any) -> Any:
+    return field(default=default, metadata={"help": help, **facts})
+
+
+def _bands(bounds: str, points: str) -> Bands:
     return tuple(zip(map(Decimal, f"{bounds} inf".split()), map(Decimal, points.split()), strict=True))
 
 
-_WIDTH = _table("5 10 20 30 50 70 90 115 140 165 190 215 250 359", "1 2 5 10 15 20 30 50 70 90 120 150 200 500 1000")
+_WIDTH = _bands("5 10 20 30 50 70 90 115 140 165 190 215 250 359", "1 2 5 10 15 20 30 50 70 90 120 150 200 500 1000")
 
 
 @dataclass(frozen=True)
 class Penalty:
     narrower: Bands = _WIDTH
     wider: Bands = _WIDTH
-    thicker: Bands = _table("0.3 0.6 0.9 1.2", "3 6 15 50 200")
-    thinner: Bands = _table("0.3 0.6 0.9 1.2", "6 12 30 100 400")
-    hardness: Bands = _table("1 2 3 4", "5 15 35 60 100")
-    discharge_temp: Bands = _table("5 10 15 20 30", "1 3 6 12 30 1000")
-    finishing_temp: Bands = _table("10 20 30 40 50 60", "1 3 5 10 20 30 1000")
-    coiling_temp: Bands = _table("10 20 30 40 50 60 70 80 90 100 110 120", "1 3 5 7 10 15 20 30 40 50 70 90 1000")
+    thicker: Bands = _bands("0.3 0.6 0.9 1.2", "3 6 15 50 200")
+    thinner: Bands = _bands("0.3 0.6 0.9 1.2", "6 12 30 100 400")
+    hardness: Bands = _bands("1 2 3 4", "5 15 35 60 100")
+    discharge_temp: Bands = _bands("5 10 15 20 30", "1 3 6 12 30 1000")
+    finishing_temp: Bands = _bands("10 20 30 40 50 60", "1 3 5 10 20 30 1000")
+    coiling_temp: Bands = _bands("10 20 30 40 50 60 70 80 90 100 110 120", "1 3 5 7 10 15 20 30 40 50 70 90 1000")
 
 
 @dataclass(frozen=True)
 class Units:
-    count: int | None = None
-    change_penalty: Decimal = Decimal(500)
-    min_length_m: Decimal | None = None
-    max_length_m: Decimal | None = None
-    min_slabs: int | None = None  # with max_slabs, the rule unit_slabs
-    max_slabs: int | None = None
+    count: int | None = _key("leave it out and the solver chooses", rule="unit_count", least=1)
+    change_penalty: Decimal = _key("points for each unit, where count is left out", Decimal(500), always_stored=True)
+    min_length_m: Decimal | None = _key("least rolled length of a unit", rule="unit_length", kernel="min_length")
+    max_length_m: Decimal | None = _key("most rolled length of a unit", rule="unit_length", kernel="max_length")
+    min_slabs: int | None = _key("fewest slabs in a unit", rule="unit_slabs", kernel="min_slabs")
+    max_slabs: int | None = _key("most slabs in a unit", rule="unit_slabs", kernel="max_slabs", least=1)
 
 
 @dataclass(frozen=True)
 class SameWidth:
-    tolerance_mm: Decimal = Decimal(0)
-    max_length_m: Decimal | None = None
+    tolerance_mm: Decimal = _key("widths this close count as the same", ZERO, kernel="tolerance", always_stored=True)
+    max_length_m: Decimal | None = _key("longest run of the same width", rule="same_width", kernel="max_run")
 
 
 @dataclass(frozen=True)
 class Body:
-    max_width_drop_mm: Decimal | None = None
-    max_thickness_jump_mm: Decimal | None = None
-    max_hardness_jump: Decimal | None = None
-    max_temp_jump_c: Decimal | None = None
-    max_thickness_reversals: int | None = None
+    max_width_drop_mm: Decimal | None = _key("largest drop in width", rule="width_drop")
+    max_thickness_jump_mm: Decimal | None = _key("largest change in thickness", rule="thickness_jump")
+    max_hardness_jump: Decimal | None = _key("largest change in hardness group", rule="hardness_jump")
+    max_temp_jump_c: Decimal | None = _key("largest change in any one temperature", rule="temp_jump")
+    max_thickness_reversals: int | None = _key(
+        "how often thickness may change direction", rule="thickness_reversals", kernel="max_reversals"
+    )
 
 
 @dataclass(frozen=True)
 class WarmUp:
-    min_slabs: int | None = None
-    max_slabs: int | None = None
-    max_length_m: Decimal | None = None
-    max_hardness: Decimal | None = None
-    max_width_step_mm: Decimal | None = None
-    max_thickness_jump_mm: Decimal | None = None
+    min_slabs: int | None = _key("fewest warm-up slabs", rule="warm_up_slabs", kernel="min_warm_slabs")
+    max_slabs: int | None = _key("most warm-up slabs", rule="warm_up_slabs", kernel="max_warm_slabs")
+    max_length_m: Decimal | None = _key("longest warm-up", rule="warm_up_length", kernel="max_warm_length")
+    max_hardness: Decimal | None = _key(
+        "hardest group that may warm the rolls", rule="warm_up_hardness", kernel="max_warm_hardness"
+    )
+    max_width_step_mm: Decimal | None = _key("largest rise in width", rule="warm_up_width")
+    max_thickness_jump_mm: Decimal | None = _key("largest change in thickness", rule="warm_up_thickness")
 
 
 @dataclass(frozen=True)
@@ -97,7 +133,7 @@ class Transition:
     column: str
     from_values: frozenset[str] | None = None
     to_values: frozenset[str] | None = None
-    penalty: Decimal = Decimal(0)
+    penalty: Decimal = ZERO
     ban: bool = False
 
 
@@ -110,14 +146,43 @@ class UnitTotal:
     max: Decimal | None = None
 
 
+def _table(help: str, default: Any = None, **facts: type) -> Any:
+    """A table of the file. `limits` is its class if it holds only `_key`s, and `entries` if it is a `[[list]]`."""
+    return field(default=default, metadata={"help": help, **facts})
+
+
 @dataclass(frozen=True)
 class Rules:
-    units: Units = Units()
-    same_width: SameWidth = SameWidth()
-    body: Body = Body()
-    warm_up: WarmUp | None = None
-    penalty: Penalty = Penalty()
-    transition: tuple[Transition, ...] = ()
-    unit_total: tuple[UnitTotal, ...] = ()
-    soft: dict[str, Decimal] = field(default_factory=dict)
-    columns: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str] = field(
+        default_factory=dict, kw_only=True, metadata={"help": "our name = your file's header"}
+    )
+    units: Units = _table("a unit is the run between two changes of the work rolls", Units(), limits=Units)
+    same_width: SameWidth = _table(
+        "rolling one width for long wears a groove into the rolls", SameWidth(), limits=SameWidth
+    )
+    warm_up: WarmUp | None = _table(
+        "the slabs before a unit's widest; remove this table and the whole unit is body", limits=WarmUp
+    )
+    body: Body = _table("from the widest slab to the unit's end", Body(), limits=Body)
+    penalty: Penalty = _table("[largest jump, points] for each step; no jump costs nothing", Penalty())
+    transition: tuple[Transition, ...] = _table(
+        "a step between values of a text column; a side left out means any other value", (), entries=Transition
+    )
+    unit_total: tuple[UnitTotal, ...] = _table("limits on a column's sum in each unit", (), entries=UnitTotal)
+    soft: dict[str, Decimal] = field(
+        default_factory=dict, metadata={"help": "rule = points for each breach; rules that are not listed are hard"}
+    )
+
+    def value(self, key: Key) -> Any:
+        return getattr(getattr(self, key.table), key.name, None)  # a table that is left out sets no limit
+
+
+TABLE_HELP = {table.name: table.metadata["help"] for table in fields(Rules)}
+LIMIT_TABLES = {table.name: table.metadata["limits"] for table in fields(Rules) if "limits" in table.metadata}
+ENTRY_LISTS = [table.name for table in fields(Rules) if "entries" in table.metadata]
+KEYS = {
+    f"{table}.{key.name}": Key(table, key.name, key.type in (int, int | None), **key.metadata)
+    for table, limits in LIMIT_TABLES.items()
+    for key in fields(limits)
+}
+RULE_KEYS = {rule: {path: key for path, key in KEYS.items() if key.rule == rule} for rule in RULES}

@@ -1,5 +1,5 @@
 import json
-from dataclasses import fields, replace
+from dataclasses import make_dataclass, replace
 from decimal import Decimal
 from itertools import product
 from random import Random
@@ -7,10 +7,9 @@ from random import Random
 import pytest
 
 from hotroll.io.rules import override, read_rules, rules_from_dict, rules_to_dict, rules_toml
-from hotroll.io.rules.keys import KEY_COMMENTS, LIMITS
 from hotroll.model.check import step_penalties
 from hotroll.model.errors import InputError
-from hotroll.model.rules import Penalty, Rules, Transition, WarmUp
+from hotroll.model.rules import KEYS, RULES, Penalty, Rules, Transition, Units, WarmUp
 from tests.model.pools import pool_of, random_pool, slab
 
 GRADE = '[[transition]]\ncolumn = "grade"\n'
@@ -26,8 +25,19 @@ def read(tmp_path):
     return read
 
 
-def test_every_limit_has_a_comment_and_so_gets_written():
-    assert set(KEY_COMMENTS) == {f"{name}.{field.name}" for name, kind in LIMITS.items() for field in fields(kind)}
+def test_every_key_is_written_with_its_help_and_limits_a_declared_rule():
+    lines = rules_toml(Rules(warm_up=WarmUp())).splitlines()
+    for key in KEYS.values():
+        assert any(f"{key.name} =" in line and line.endswith(key.help) for line in lines)
+        assert key.rule in {"", *RULES}
+
+
+def test_a_new_key_is_stored_only_once_it_is_set():
+    later = make_dataclass("Later", [("max_span_mm", Decimal, Decimal(0))], bases=(Units,), frozen=True)
+    assert rules_to_dict(Rules(units=later())) == rules_to_dict(Rules())
+    assert rules_to_dict(Rules(units=later(max_span_mm=Decimal(5))))["units"]["max_span_mm"] == 5
+    limits = {name: table for name, table in rules_to_dict(Rules()).items() if name != "penalty"}
+    assert limits == {"format": 1, "units": {"change_penalty": 500}, "same_width": {"tolerance_mm": 0}, "body": {}}
 
 
 def test_rules_come_back_unchanged_from_toml_and_from_json(read):

@@ -1,16 +1,15 @@
 """What the page shows of a rolling plan."""
 
 import heapq
-from collections import defaultdict
 from typing import Any
 
 from hotroll.io.report import markup, readout
 from hotroll.io.report.readout import Listing, shown
-from hotroll.io.run.plan_tables import KINDS, breach_rows
+from hotroll.io.run.plan_tables import KINDS, breach_rows, breaches_by_unit
 from hotroll.io.run.results import Run
+from hotroll.model.rules import RULES
 
 _COSTLIEST = 10
-_STRETCH_RULES = ("same_width", "warm_up_slabs", "warm_up_length")  # drawn as one bar over all their slabs
 
 
 def overview(run: Run, baseline: Run | None) -> dict[str, str]:
@@ -50,14 +49,12 @@ def costliest_steps(run: Run) -> Listing:
 def chart_data(run: Run) -> dict[str, Any]:
     plan = run.tables["plan"]
     ids = plan["slab_id"].to_pylist()
-    breaches = defaultdict(list)
-    for breach in run.score.breaches:
-        breaches[breach.unit].append(breach)
+    breaches = breaches_by_unit(run.score)
     units, first = [], 0
     for unit in run.tables["units"].to_pylist():
         own = ids[first : first + unit["slabs"]]
         marks = [
-            {"hard": b.hard, "text": b.message, "rows": breach_rows(own, b), "stretch": b.rule in _STRETCH_RULES}
+            {"hard": b.hard, "text": b.message, "rows": breach_rows(own, b), "stretch": RULES[b.rule] == "stretch"}
             for b in breaches[unit["unit"]]
         ]
         units.append(unit | {"first": first, "marks": marks})

@@ -11,7 +11,7 @@ from hotroll.io.rules.reader import rules_from_dict
 from hotroll.io.rules.writer import rules_to_dict, rules_toml
 from hotroll.io.text import read_text
 from hotroll.model.errors import InputError
-from hotroll.model.rules import Rules
+from hotroll.model.rules import ENTRY_LISTS, Rules
 
 __all__ = ["override", "read_rules", "rules_from_dict", "rules_to_dict", "rules_toml"]
 
@@ -55,7 +55,7 @@ def override(rules: Rules, changes: Mapping[str, Any], source: str) -> Rules:
 
 
 def _table_to_change(data: dict[str, Any], section: str, source: str) -> dict[str, Any]:
-    if entry := re.fullmatch(r"(transition|unit_total)\[(\d+)\]", section):
+    if (entry := re.fullmatch(r"(\w+)\[(\d+)\]", section)) and entry[1] in ENTRY_LISTS:
         entries = data.get(entry[1], [])
         if not 1 <= int(entry[2]) <= len(entries):
             raise InputError(f"{source}: {section}: the rules have {len(entries)} [[{entry[1]}]], counted from 1")

@@ -6,7 +6,7 @@ import shlex
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 from math import ceil, floor
@@ -19,7 +19,7 @@ from hotroll.model.check import check
 from hotroll.model.check.unit import length, unit_breaches, warm_up_count
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Pool, Slab
-from hotroll.model.rules import Body, Rules, SameWidth, Units, WarmUp
+from hotroll.model.rules import KEYS, Rules, SameWidth, Units, WarmUp
 from hotroll.model.wording import counted, figure
 
 log = logging.getLogger(__name__)
@@ -29,6 +29,7 @@ _USUAL_UNIT_M = 70_000
 _LONGEST_UNIT_M = 85_000
 _SAME_WIDTH_MM = 5  # a larger rise is taken for a real one
 _ROUND_M = 100
+_NOT_FITTED = ("", "unit_count", "unit_slabs")  # the first stands for keys that limit no rule
 
 
 def fitted_rules_text(
@@ -106,13 +107,10 @@ def _tolerance(units: Sequence[Sequence[Slab]]) -> Decimal:
 
 def _limits_seen(units: Sequence[Sequence[Slab]], rules: Rules) -> dict[str, Decimal]:
     """Under limits that nothing meets, the checker names every value, so the two cannot disagree on one."""
-    tables = {"same_width": SameWidth, "body": Body} | ({"warm_up": WarmUp} if rules.warm_up else {})
-    keys = [f"{name}.{key.name}" for name, table in tables.items() for key in fields(table)]
-    keys = [key for key in ("units.min_length_m", "units.max_length_m", *keys) if key != "same_width.tolerance_mm"]
-    for key in keys:
-        name, limit = key.split(".")
-        unmeetable = Decimal(10**15 if limit.startswith("min_") else -1)
-        rules = replace(rules, **{name: replace(getattr(rules, name), **{limit: unmeetable})})
+    keys = {path: key for path, key in KEYS.items() if key.rule not in _NOT_FITTED and getattr(rules, key.table)}
+    for key in keys.values():
+        unmeetable = Decimal(10**15 if key.name.startswith("min") else -1)
+        rules = replace(rules, **{key.table: replace(getattr(rules, key.table), **{key.name: unmeetable})})
     seen = defaultdict(list)
     for unit in units:
         for breach in unit_breaches(1, unit, rules):

@@ -6,15 +6,16 @@ from decimal import ROUND_HALF_UP, Decimal
 from numbers import Real
 from typing import Any
 
-from hotroll.io.rules.keys import FORMAT, KEY_COMMENTS, LIMITS, TABLE_COMMENTS, WHOLE_NUMBERS
+from hotroll.model import rules as declared
 from hotroll.model.errors import InputError
-from hotroll.model.rules import INF, PRICEABLE_RULES, UNPRICEABLE_RULES, Bands, Penalty, Rules, Transition, UnitTotal
+from hotroll.model.rules import INF, KEYS, LIMIT_TABLES, Bands, Penalty, Rules, Transition, UnitTotal
 from hotroll.model.wording import did_you_mean, figure
 
+FORMAT = 1
 LARGEST = 10**9
 MOST_FAULTS = 20
 _PENALTY_TABLES = [table.name for table in fields(Penalty)]
-_ALL_KEYS = [*KEY_COMMENTS, *(f"penalty.{name}" for name in _PENALTY_TABLES)]
+_ALL_KEYS = [*KEYS, *(f"penalty.{name}" for name in _PENALTY_TABLES)]
 _NUMERIC_COLUMNS = ("width_mm", "thickness_mm", "hardness", "length_m")
 
 
@@ -46,10 +47,10 @@ class _Reader:
             cause = f"these rules have format {stamp}, from a newer hotroll; upgrade hotroll"
             self.fault("format", cause if newer else f"must be {FORMAT}, not {_shown(stamp)}")
             return None
-        top = self.table(data, "", ["format", *TABLE_COMMENTS])
+        top = self.table(data, "", ["format", *declared.TABLE_HELP])
         tables = self.table(top.get("penalty", {}), "penalty", _PENALTY_TABLES)
         return Rules(
-            **{name: self.limits(top[name], name) for name in LIMITS if name in top},
+            **{name: self.limits(top[name], name) for name in LIMIT_TABLES if name in top},
             penalty=Penalty(**{name: self.bands(bands, f"penalty.{name}") for name, bands in tables.items()}),
             transition=tuple(rule for entry in self.entries(top, "transition") for rule in self.transition(*entry)),
             unit_total=tuple(self.unit_total(*entry) for entry in self.entries(top, "unit_total")),
@@ -94,24 +95,23 @@ class _Reader:
         rounded = number.quantize(Decimal("0.001"), ROUND_HALF_UP)
         return rounded.normalize() if rounded % 1 else Decimal(int(rounded))
 
-    def limit(self, value: Any, key: str, least: int = 0) -> Decimal | int | None:
-        name = key.rpartition(".")[2]
-        number = self.number(value, key, least, unbounded=name.startswith("max"))
+    def limit(self, value: Any, key: str) -> Decimal | int | None:
+        least, whole = (KEYS[key].least, KEYS[key].whole) if key in KEYS else (0, False)
+        number = self.number(value, key, least, unbounded=key.rpartition(".")[2].startswith("max"))
         if number == INF:
             return None
-        if name in WHOLE_NUMBERS and number % 1:
+        if whole and number % 1:
             self.fault(key, f"must be a whole number, not {number}")
-        return int(number) if name in WHOLE_NUMBERS else number
+        return int(number) if whole else number
 
     def limits(self, data: Any, name: str) -> Any:
-        table = self.table(data, name, [field.name for field in fields(LIMITS[name])])
-        least = {"count": 1, "max_slabs": 1} if name == "units" else {}
-        return LIMITS[name](**self.ranges(table, name, least))
+        table = self.table(data, name, [field.name for field in fields(LIMIT_TABLES[name])])
+        return LIMIT_TABLES[name](**self.ranges(table, name))
 
-    def ranges(self, table: dict[str, Any], key: str, least: Mapping[str, int]) -> dict[str, Any]:
+    def ranges(self, table: dict[str, Any], key: str) -> dict[str, Any]:
         """The numbers in `table`, each minimum being at most its maximum."""
         faults = len(self.faults)
-        values = {name: self.limit(value, f"{key}.{name}", least.get(name, 0)) for name, value in table.items()}
+        values = {name: self.limit(value, f"{key}.{name}") for name, value in table.items()}
         if len(self.faults) == faults:
             for name, low in values.items():
                 partner = name.replace("min", "max", 1)
@@ -137,10 +137,9 @@ class _Reader:
         return bands
 
     def prices(self, data: Any) -> dict[str, Decimal]:
-        table = self.table(data, "soft", (*PRICEABLE_RULES, *UNPRICEABLE_RULES))
-        for rule in UNPRICEABLE_RULES:
+        table = self.table(data, "soft", (*declared.PRICEABLE_RULES, *declared.UNPRICEABLE_RULES))
+        for rule, instead in declared.UNPRICEABLE_RULES.items():
             if rule in table:
-                instead = "leave units.count out" if rule == "unit_count" else "give slabs a skip_penalty column"
                 self.fault(f"soft.{rule}", f"this rule cannot be priced; {instead} instead")
         return {rule: self.number(price, f"soft.{rule}") for rule, price in table.items()}
 
@@ -159,7 +158,7 @@ class _Reader:
     def unit_total(self, data: Any, key: str) -> UnitTotal:
         table = self.table(data, key, ("column", "min", "max"))
         column = self.header(table.pop("column", None), f"{key}.column")
-        total = UnitTotal(column, **self.ranges(table, key, {}))
+        total = UnitTotal(column, **self.ranges(table, key))
         if total.min is None and total.max is None:
             self.fault(key, "give min, max or both")
         return total

@@ -3,52 +3,51 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from typing import Any
 
-from hotroll.io.rules.keys import FORMAT, KEY_COMMENTS, LIMITS, TABLE_COMMENTS
-from hotroll.model.rules import Rules, Transition
+from hotroll.io.rules.reader import FORMAT
+from hotroll.model.rules import KEYS, LIMIT_TABLES, TABLE_HELP, Rules, Transition
 
 _COMMENT_COLUMN = 30
 
 
 def rules_to_dict(rules: Rules) -> dict[str, Any]:
     """The rules as JSON values, keyed as in a rules file. JSON has no infinity, so that is "inf"."""
-    data = {
-        "format": FORMAT,
-        "columns": dict(rules.columns) or None,
-        **{name: vars(limits) for name in LIMITS if (limits := getattr(rules, name)) is not None},
-        "penalty": vars(rules.penalty),
-        "transition": [_transition(rule) for rule in rules.transition] or None,
-        "unit_total": [vars(total) for total in rules.unit_total] or None,
-        "soft": dict(rules.soft) or None,
-    }
-    return _plain(data)
+    tables = {name: getattr(rules, name) or None for name in TABLE_HELP}
+    return _plain({"format": FORMAT, **tables, "penalty": vars(rules.penalty)})
 
 
 def rules_toml(rules: Rules) -> str:
     """A rules file that explains each key, and shows those left out as comments."""
     data = rules_to_dict(rules)
     lines = ["# Rules for hotroll. A limit that is left out does not apply.", f"format = {FORMAT}"]
-    for name, comment in TABLE_COMMENTS.items():
+    for name, comment in TABLE_HELP.items():
         content = data.get(name)
         if isinstance(content, list):
             for entry in content:
                 lines += ["", _commented(f"[[{name}]]", comment), *_assignments(entry)]
         elif content is not None:
             lines += ["", _commented(f"[{name}]", comment)]
-            lines += _limit_lines(name, content) if name in LIMITS else _assignments(content, text=name == "columns")
+            lines += _key_lines(name, content) if name in LIMIT_TABLES else _assignments(content, name == "columns")
         elif name == "soft":
             lines += ["", _commented("# [soft]", comment), "# triple_change = 1000"]
     return "\n".join(lines) + "\n"
 
 
-def _transition(rule: Transition) -> dict[str, Any]:
-    price = {"ban": True} if rule.ban else {"penalty": rule.penalty}
-    return {"column": rule.column, "from": rule.from_values, "to": rule.to_values, **price}
+def _stored_keys(table: Any) -> dict[str, Any]:
+    """Keys at their defaults are left out, so that a new key changes no stored hash of the rules."""
+    if isinstance(table, Transition):
+        price = {"ban": True} if table.ban else {"penalty": table.penalty}
+        return {"column": table.column, "from": table.from_values, "to": table.to_values, **price}
+    values = ((key, getattr(table, key.name)) for key in fields(table))
+    return {key.name: value for key, value in values if value != key.default or key.metadata.get("always_stored")}
 
 
 def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = _stored_keys(value)
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, frozenset):
@@ -60,11 +59,10 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _limit_lines(table: str, limits: dict[str, Any]) -> Iterator[str]:
-    for full, comment in KEY_COMMENTS.items():
-        section, key = full.split(".")
-        if section == table:
-            yield _commented(f"{key} = {limits[key]}" if key in limits else f"# {key} =", comment)
+def _key_lines(table: str, limits: dict[str, Any]) -> Iterator[str]:
+    for key in KEYS.values():
+        if key.table == table:
+            yield _commented(f"{key.name} = {limits[key.name]}" if key.name in limits else f"# {key.name} =", key.help)
 
 
 def _assignments(table: dict[str, Any], text: bool = False) -> Iterator[str]:

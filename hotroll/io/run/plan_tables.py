@@ -14,6 +14,7 @@ from hotroll.model.check import distance, step_penalties, warm_up_count
 from hotroll.model.check.routing import as_decimal, route_cost
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
+from hotroll.model.rules import RULES, STEP_SCOPES
 
 Row = dict[str, Any]
 
@@ -27,21 +28,20 @@ _VERDICT = {"breaches": _INT, "feasible": pa.bool_()}
 _OWN_COLUMNS = frozenset(
     {*_PLACE, "slab_id", "section", *SLAB_NUMBERS, "start_m", "penalty", "breaches", *(f"penalty_{k}" for k in KINDS)}
 )
-_UNIT_RULES = frozenset({"unit_length", "unit_slabs", "unit_total"})
-_STEP_RULES = frozenset(
-    {"width_rise", "triple_change", "width_drop", "thickness_jump", "hardness_jump", "temp_jump", "banned_step"}
-    | {"warm_up_width", "warm_up_thickness"}
-)
 
 
 def plan_tables(instance: Instance, plan: Plan, score: Score) -> dict[str, pa.Table]:
     """The tables `plan` and `units`, and `yard` where slabs are optional or left out."""
+    if isinstance(instance, Routing):
+        return _routing_tables(instance, plan, breaches_by_unit(score))
+    return _rolling_tables(instance, plan, breaches_by_unit(score))
+
+
+def breaches_by_unit(score: Score) -> Mapping[int | None, list[Breach]]:
     breaches = defaultdict(list)
     for breach in score.breaches:
         breaches[breach.unit].append(breach)
-    if isinstance(instance, Routing):
-        return _routing_tables(instance, plan, breaches)
-    return _rolling_tables(instance, plan, breaches)
+    return breaches
 
 
 def penalty_kinds(pool: Pool) -> list[str]:
@@ -72,10 +72,10 @@ def carried_columns(pool: Pool) -> dict[str, str]:
 
 def breach_rows(ids: Sequence[str], breach: Breach) -> list[int]:
     """Where among a unit's slab ids a breach is marked: a step at the slab it leads to, else at each slab named."""
-    if breach.rule in _STEP_RULES:
+    if RULES[breach.rule] in STEP_SCOPES:
         return [i for i, step in enumerate(pairwise(ids), start=1) if step == breach.slabs]
     named = set(breach.slabs)
-    return [] if breach.rule in _UNIT_RULES else [i for i, slab_id in enumerate(ids) if slab_id in named]
+    return [] if RULES[breach.rule] == "unit" else [i for i, slab_id in enumerate(ids) if slab_id in named]
 
 
 def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]) -> dict[str, pa.Table]:

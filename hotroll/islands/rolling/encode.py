@@ -12,7 +12,7 @@ from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.jumps import jump_tables
 from hotroll.islands.rolling.layout import STEP_BITS, Tables, milli
 from hotroll.model.problem import Slab
-from hotroll.model.rules import Rules, Transition, WarmUp
+from hotroll.model.rules import KEYS, Rules, Transition
 
 DENSE_KINDS = 2048  # above this, steps are priced as they are needed
 
@@ -47,26 +47,13 @@ def _kind(slab: Slab) -> tuple[int, ...]:
 
 
 def _limits(rules: Rules, **facts: int) -> np.ndarray:
-    units, body, warm = rules.units, rules.body, rules.warm_up or WarmUp()
-    values = {
-        "fixed": units.count is not None,
-        "change_penalty": milli(units.change_penalty) if units.count is None else 0,
-        "tolerance": milli(rules.same_width.tolerance_mm),
-        "min_length": milli(units.min_length_m, 0),
-        "max_length": milli(units.max_length_m),
-        "min_slabs": _count(units.min_slabs, 0),
-        "max_slabs": _count(units.max_slabs),
-        "max_run": milli(rules.same_width.max_length_m),
-        "max_reversals": _count(body.max_thickness_reversals),
-        "has_warm_up": rules.warm_up is not None,
-        "min_warm_slabs": _count(warm.min_slabs, 0),
-        "max_warm_slabs": _count(warm.max_slabs),
-        "max_warm_length": milli(warm.max_length_m),
-        "max_warm_hardness": milli(warm.max_hardness),
-    }
     limits = np.zeros(1, layout.LIMITS)
-    for name, value in (values | facts).items():
-        limits[name] = value
+    for key in KEYS.values():
+        if key.kernel:
+            value, absent = rules.value(key), 0 if key.name.startswith("min") else NO_LIMIT
+            limits[key.kernel] = _count(value, absent) if key.whole else milli(value, absent)
+    for name, fact in facts.items():
+        limits[name] = fact
     return limits
 
 
@@ -120,7 +107,10 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules) -> PoolArrays:
         dense=len(kinds) <= DENSE_KINDS,
         columns=len(columns),
         totals=len(rules.unit_total),
+        fixed=rules.units.count is not None,
         ordered=windows,
+        has_warm_up=rules.warm_up is not None,
+        change_penalty=milli(rules.units.change_penalty) if rules.units.count is None else 0,
         typical_length=max(1, records["length"].sum() // max(1, len(slabs))),
     )
     prices = np.array(

@@ -18,7 +18,7 @@ from hotroll.islands.rolling.steps import tabulate
 class RollingChain(Chain):
     @property
     def fines(self) -> np.ndarray:
-        return self.work.prices["weight"].astype(np.float64)
+        return self.work.prices["weight"][layout.FINE_ORDER].astype(np.float64)
 
 
 class RollingEngine:
@@ -108,7 +108,8 @@ class RollingEngine:
         room = min(count, max(256, 2 * int(antibody.sizes.max(initial=0)), 4 * count // max(1, slots))) + 5
         state, prices = np.zeros(1, layout.STATE), arrays.prices.copy()
         state["slots"], state["slabs"], state["room"], state["seed"] = slots, count, room, seed
-        prices["weight"] = np.minimum(fines, tables.limits["heaviest"]) * prices["hard"]
+        prices["weight"][layout.FINE_ORDER] = np.minimum(fines, tables.limits["heaviest"])
+        prices["weight"] *= prices["hard"]
         places, yard = np.zeros(slots, layout.SLOT), np.zeros(kinds, layout.BLOCK)
         places["number"], yard["kind"], yard["home"] = numbers + self._kept + 1, np.arange(kinds), layout.YARD
         work = partial(

@@ -6,37 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotroll.islands.jit.records import NO_LIMIT, record
-from hotroll.model.rules import PRICEABLE_RULES
+from hotroll.model import rules
 
-RULES = (*PRICEABLE_RULES, "unit_count")
-(
-    WIDTH_RISE,
-    TRIPLE_CHANGE,
-    WIDTH_DROP,
-    THICKNESS_JUMP,
-    HARDNESS_JUMP,
-    TEMP_JUMP,
-    BANNED_STEP,
-    WARM_UP_WIDTH,
-    WARM_UP_THICKNESS,
-    WARM_UP_SLABS,
-    WARM_UP_LENGTH,
-    WARM_UP_HARDNESS,
-    THICKNESS_REVERSALS,
-    SAME_WIDTH,
-    UNIT_LENGTH,
-    UNIT_SLABS,
-    UNIT_TOTAL,
-    UNIT_WINDOW,
-    POSITION_WINDOW,
-    UNIT_COUNT,
-) = range(len(RULES))
-RULE_COUNT = len(RULES)
+# A step is one integer: its points, above a bit for each rule that it would break. So the rules on steps come first.
+_FINED = [rule for rule in rules.RULES if rule != "each_slab_once"]  # which no antibody can break
+_ON_STEPS = [rule for rule in _FINED if rules.RULES[rule] in rules.STEP_SCOPES]
+RULES = (*_ON_STEPS, *(rule for rule in _FINED if rule not in _ON_STEPS))
+RULE_COUNT, STEP_BITS = len(RULES), len(_ON_STEPS)
+BODY_RULES = sum(1 << bit for bit, rule in enumerate(_ON_STEPS) if rules.RULES[rule] != "warm_up_step")
+WARM_RULES = sum(1 << bit for bit, rule in enumerate(_ON_STEPS) if rules.RULES[rule] != "body_step")
+FINE_ORDER = [RULES.index(rule) for rule in _FINED]  # outside the kernels, fines are in the order of declaration
 
-# A step is one integer: its points, above a bit for each rule that it would break in a body or a warm-up.
-STEP_BITS = WARM_UP_THICKNESS + 1
-BODY_RULES = (1 << BANNED_STEP + 1) - 1
-WARM_RULES = (1 << STEP_BITS) - (1 << BANNED_STEP)
+
+def __getattr__(name: str) -> int:
+    """A rule's name in capitals, as in `layout.UNIT_LENGTH`, is its index in `RULES`."""
+    if name.isupper() and name.lower() in RULES:
+        return RULES.index(name.lower())
+    raise AttributeError(f"{name} is neither in {__name__} nor a rule")
+
 
 BREACH = 8  # the excess of one breach; a limit passed by one typical slab adds as much again
 EDGE = 0  # the kind that stands before and after each unit, and costs nothing
@@ -48,9 +35,8 @@ NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
-    "kinds dense columns totals fixed ordered change_penalty typical_length heaviest lightest hot cold "
-    "tolerance min_length max_length min_slabs max_slabs max_run max_reversals "
-    "has_warm_up min_warm_slabs max_warm_slabs max_warm_length max_warm_hardness"
+    "kinds dense columns totals fixed ordered has_warm_up change_penalty typical_length heaviest lightest hot cold",
+    **{key.kernel: np.int64 for key in rules.KEYS.values() if key.kernel},
 )
 KIND = record("width thickness hardness latest_start earliest latest skip discharge finishing coiling")
 AXIS = record("centre reach")  # where a measure's jump of nothing is in `jumps`, and how far its table goes either way

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from hotroll.model.check.step import matches, temp_jumps
 from hotroll.model.plan import Breach
 from hotroll.model.problem import Slab
-from hotroll.model.rules import Rules, WarmUp
+from hotroll.model.rules import RULE_KEYS, Rules
 from hotroll.model.wording import figure
 
 Number = Decimal | int
 Slabs = Sequence[Slab]
+_TOLERANCE = "same_width.tolerance_mm"
 
 
 class Fault(NamedTuple):
@@ -46,7 +47,7 @@ def unit_breaches(number: int, slabs: Slabs, rules: Rules) -> list[Breach]:
     warm = warm_up_count(slabs, rules)
     faults = chain(
         _totals(slabs, rules),
-        _warm_up(slabs, warm, rules.warm_up, rules.same_width.tolerance_mm) if rules.warm_up is not None else (),
+        _warm_up(slabs, warm, rules) if rules.warm_up is not None else (),
         *(_body_step(step, rules) for step in pairwise(slabs[warm:])),
         _reversals(slabs[warm:], rules),
         _same_width_runs(slabs, rules),
@@ -64,6 +65,13 @@ def _breach(number: int, fault: Fault, rules: Rules) -> Breach:
     value, limit = (None if amount is None else Decimal(amount) for amount in (fault.value, fault.limit))
     hard = fault.rule not in rules.soft
     return Breach(fault.rule, number, ids, value, limit, fault.key, hard, f"{place}: {fault.text}")
+
+
+def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> Faults:
+    """A fault for each of the rule's declared keys that `value` does not keep."""
+    for path, key in RULE_KEYS[rule].items():
+        if (limit := rules.value(key)) is not None:
+            yield from (_below if key.name.startswith("min") else _above)(rule, slabs, what, value, limit, path)
 
 
 def _above(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
@@ -84,11 +92,8 @@ def _fill(what: str, value: Number) -> str:
 
 
 def _totals(slabs: Slabs, rules: Rules) -> Faults:
-    units, metres, count = rules.units, length(slabs), len(slabs)
-    yield from _below("unit_length", slabs, "the unit is {} m long", metres, units.min_length_m, "units.min_length_m")
-    yield from _above("unit_length", slabs, "the unit is {} m long", metres, units.max_length_m, "units.max_length_m")
-    yield from _below("unit_slabs", slabs, "the unit's slab count is {}", count, units.min_slabs, "units.min_slabs")
-    yield from _above("unit_slabs", slabs, "the unit's slab count is {}", count, units.max_slabs, "units.max_slabs")
+    yield from _outside("unit_length", slabs, "the unit is {} m long", length(slabs), rules)
+    yield from _outside("unit_slabs", slabs, "the unit's slab count is {}", len(slabs), rules)
     for place, total in enumerate(rules.unit_total, start=1):
         amount = sum(slab.amounts[total.column] for slab in slabs)
         what = total.column + " adds up to {}"
@@ -96,40 +101,31 @@ def _totals(slabs: Slabs, rules: Rules) -> Faults:
         yield from _above("unit_total", slabs, what, amount, total.max, f"unit_total[{place}].max")
 
 
-def _warm_up(unit: Slabs, count: int, limits: WarmUp, tolerance: Decimal) -> Faults:
-    slabs, what = unit[:count], "the warm-up's slab count is {}"
-    yield from _below("warm_up_slabs", slabs or unit[:1], what, count, limits.min_slabs, "warm_up.min_slabs")
-    yield from _above("warm_up_slabs", slabs, what, count, limits.max_slabs, "warm_up.max_slabs")
-    what = "the warm-up is {} m long"
-    yield from _above("warm_up_length", slabs, what, length(slabs), limits.max_length_m, "warm_up.max_length_m")
+def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
+    slabs, tolerance = unit[:count], rules.same_width.tolerance_mm
+    yield from _outside("warm_up_slabs", slabs or unit[:1], "the warm-up's slab count is {}", count, rules)
+    yield from _outside("warm_up_length", slabs, "the warm-up is {} m long", length(slabs), rules)
     for step in pairwise(unit[: count + 1]):
         a, b = step
         rise, jump = b.width_mm - a.width_mm, abs(b.thickness_mm - a.thickness_mm)
-        what = "a warm-up slab has hardness {}"
-        yield from _above("warm_up_hardness", [a], what, a.hardness, limits.max_hardness, "warm_up.max_hardness")
-        what = "the warm-up narrows by {} mm"
-        yield from _above("warm_up_width", step, what, -rise, tolerance, "same_width.tolerance_mm")
-        what = "the warm-up widens by {} mm"
-        yield from _above("warm_up_width", step, what, rise, limits.max_width_step_mm, "warm_up.max_width_step_mm")
-        what, key = "thickness jumps by {} mm in the warm-up", "warm_up.max_thickness_jump_mm"
-        yield from _above("warm_up_thickness", step, what, jump, limits.max_thickness_jump_mm, key)
+        yield from _outside("warm_up_hardness", [a], "a warm-up slab has hardness {}", a.hardness, rules)
+        yield from _above("warm_up_width", step, "the warm-up narrows by {} mm", -rise, tolerance, _TOLERANCE)
+        yield from _outside("warm_up_width", step, "the warm-up widens by {} mm", rise, rules)
+        yield from _outside("warm_up_thickness", step, "thickness jumps by {} mm in the warm-up", jump, rules)
 
 
 def _body_step(step: tuple[Slab, Slab], rules: Rules) -> Faults:
     (a, b), body, tolerance = step, rules.body, rules.same_width.tolerance_mm
     rise, thickness, hardness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm, b.hardness - a.hardness
-    yield from _above("width_rise", step, "the body widens by {} mm", rise, tolerance, "same_width.tolerance_mm")
+    yield from _above("width_rise", step, "the body widens by {} mm", rise, tolerance, _TOLERANCE)
     if abs(rise) > tolerance and thickness and hardness:
         sizes = f"by {figure(rise)} mm, {figure(thickness)} mm and {figure(hardness)}"
         yield Fault("triple_change", step, 3, 2, "", f"width, thickness and hardness change at once, {sizes}")
     temp = max(temp_jumps(a, b).values(), default=0) if body.max_temp_jump_c is not None else 0
-    for rule, what, jump, key in (
-        ("width_drop", "width drops by {} mm", -rise, "max_width_drop_mm"),
-        ("thickness_jump", "thickness jumps by {} mm", abs(thickness), "max_thickness_jump_mm"),
-        ("hardness_jump", "hardness jumps by {}", abs(hardness), "max_hardness_jump"),
-        ("temp_jump", "a temperature jumps by {} °C", temp, "max_temp_jump_c"),
-    ):
-        yield from _above(rule, step, what, jump, getattr(body, key), "body." + key)
+    yield from _outside("width_drop", step, "width drops by {} mm", -rise, rules)
+    yield from _outside("thickness_jump", step, "thickness jumps by {} mm", abs(thickness), rules)
+    yield from _outside("hardness_jump", step, "hardness jumps by {}", abs(hardness), rules)
+    yield from _outside("temp_jump", step, "a temperature jumps by {} °C", temp, rules)
 
 
 def _reversals(body: Slabs, rules: Rules) -> Faults:
@@ -140,16 +136,16 @@ def _reversals(body: Slabs, rules: Rules) -> Faults:
             if change * direction < 0:
                 turns.append(a)
             direction = change
-    what, limit = "the body's count of thickness reversals is {}", rules.body.max_thickness_reversals
-    yield from _above("thickness_reversals", turns, what, len(turns), limit, "body.max_thickness_reversals")
+    what = "the body's count of thickness reversals is {}"
+    yield from _outside("thickness_reversals", turns, what, len(turns), rules)
 
 
 def _same_width_runs(slabs: Slabs, rules: Rules) -> Faults:
     same = rules.same_width
     cuts = [i for i, (a, b) in enumerate(pairwise(slabs), start=1) if abs(b.width_mm - a.width_mm) > same.tolerance_mm]
     for first, end in pairwise([0, *cuts, len(slabs)]):
-        run, what = slabs[first:end], "a run of the same width is {} m long"
-        yield from _above("same_width", run, what, length(run), same.max_length_m, "same_width.max_length_m")
+        run = slabs[first:end]
+        yield from _outside("same_width", run, "a run of the same width is {} m long", length(run), rules)
 
 
 def _banned_steps(slabs: Slabs, rules: Rules) -> Faults:
