@@ -5,7 +5,7 @@ from typing import Any
 
 from hotroll import Result, SweepResult
 from hotroll.cli.screen import say, table
-from hotroll.model.wording import counted, figure, listed
+from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 
 _UNIT_COLUMNS = {
     "unit": "unit",
@@ -25,7 +25,6 @@ _SWEEP_COLUMNS = {
     "best_gap_percent": "best gap %",
     "mean_gap_percent": "mean gap %",
 }
-_PARTS = {"priced_breaches": "priced breaches", "skipped_slabs": "slabs left", "roll_changes": "roll changes"}
 _STOPS = {
     "time_limit": "at the time limit",
     "generations": "after its generations",
@@ -69,7 +68,7 @@ def show_sweep(sweep: SweepResult) -> None:
 def baseline_lines(summary: dict[str, Any]) -> list[str]:
     if not (baseline := summary.get("baseline")):
         return []
-    breaches = _breaches(sum(baseline["breaches"].values()))
+    breaches = counted(count, "breach") if (count := sum(baseline["breaches"].values())) else "no breach"
     line = f"Baseline: penalty {figure(baseline['penalty'])}, objective {figure(baseline['objective'])}, {breaches}."
     return [line, baseline["note"]] if "note" in baseline else [line]
 
@@ -82,14 +81,10 @@ def _show_rows(rows: Any, headers: dict[str, str], text_columns: int, whole_in: 
     if not len(rows):
         return
     names = [name for name in headers if name in rows.column_names]
-    cells = (map(_cell, row.values()) for row in rows.select(names).slice(0, _MOST_ROWS).to_pylist())
+    cells = (map(shown, row.values()) for row in rows.select(names).slice(0, _MOST_ROWS).to_pylist())
     table([headers[name] for name in names], map(list, cells), text_columns)
     if len(rows) > _MOST_ROWS:
         say(f"... and {len(rows) - _MOST_ROWS:,} more; {whole_in} in the --out folder has them all")
-
-
-def _cell(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else figure(value)
 
 
 def _show_breaches(breaches: list[dict[str, Any]]) -> None:
@@ -99,7 +94,7 @@ def _show_breaches(breaches: list[dict[str, Any]]) -> None:
     for group in groups.values():
         first = group[0]
         say()
-        say(f"{first['rule']}: {_breaches(len(group))}{_remedy(first)}", "red" if first["hard"] else "yellow")
+        say(f"{first['rule']}: {counted(len(group), 'breach')}{_remedy(first)}", "red" if first["hard"] else "yellow")
         for breach in group[: 5 * _MOST_ROWS]:
             say(f"  {breach['message']}")
         if len(group) > 5 * _MOST_ROWS:
@@ -109,12 +104,7 @@ def _show_breaches(breaches: list[dict[str, Any]]) -> None:
 def _remedy(breach: dict[str, Any]) -> str:
     if not breach["hard"]:
         return f", priced by {breach['price']}"
-    ways = [f"{verb} {breach[key]}" for verb, key in (("relax", "relax"), ("set a price in", "price")) if breach[key]]
-    return f" (to allow it, {' or '.join(ways)})" if ways else ""
-
-
-def _breaches(count: int) -> str:
-    return "no breach" if not count else "1 breach" if count == 1 else f"{count:,} breaches"
+    return f" (to allow it, {ways})" if (ways := ways_to_allow(breach)) else ""
 
 
 def _start_lines(summary: dict[str, Any]) -> list[str]:
@@ -152,10 +142,10 @@ def _bound_lines(summary: dict[str, Any]) -> list[str]:
 
 def _verdict(summary: dict[str, Any], is_routing: bool) -> str:
     hard = sum(breach["hard"] for breach in summary["breach_details"])
-    text = "Feasible" if summary["feasible"] else f"NOT FEASIBLE, with {_breaches(hard)} of hard rules"
+    text = verdict(hard, kept="Feasible", broken="NOT FEASIBLE, with")
     text += f": {counted(summary['units'], 'route' if is_routing else 'unit')}"
     text += f", {'distance' if is_routing else 'penalty'} {figure(summary['penalty'])}"
     parts = summary.get("objective_parts", {})
-    if extras := [f"{name} {figure(parts[key])}" for key, name in _PARTS.items() if parts.get(key)]:
+    if extras := [f"{key.replace('_', ' ')} {figure(parts[key])}" for key in OBJECTIVE_PARTS if parts.get(key)]:
         text += f", objective {figure(summary['objective'])} (with {', '.join(extras)})"
     return text + "."

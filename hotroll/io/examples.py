@@ -1,13 +1,11 @@
 """Writes a generated pool as the files that `solve` and `check` read."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from hotroll.io.folder import Folder
 from hotroll.io.rules import rules_toml
+from hotroll.io.text import csv_text
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
@@ -31,13 +29,7 @@ def generated_files(pool: Pool, plan: Plan) -> dict[str, str]:
     )
     origin = "# The slabs beside this file are generated, not a mill's. known_plan.csv keeps these rules.\n"
     return {
-        "slabs.csv": _csv([*used, *pool.slabs[0].extra], slabs),
+        "slabs.csv": csv_text([[*used, *pool.slabs[0].extra], *slabs], line_end="\n"),
         "rules.toml": origin + rules_toml(pool.rules),
-        "known_plan.csv": _csv(["unit", "position", "slab_id"], places),
+        "known_plan.csv": csv_text([["unit", "position", "slab_id"], *places], line_end="\n"),
     }
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()

@@ -1,10 +1,13 @@
-"""Text files in whatever encoding they were saved, and CSV cells that a spreadsheet will not run."""
+"""Text files in whatever encoding they were saved, and CSV that a spreadsheet will not run."""
 
 import codecs
+import csv
+import io
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hotroll.model.errors import InputError
 
@@ -67,6 +70,21 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         raise InputError(f"{place}: this is not {codec} text. {_REMEDY}") from None
     # DOS programs end a file with Ctrl-Z.
     return Decoded(text.lstrip("\ufeff").rstrip("\x1a\0"), codec, inferred=not stated and codec != "utf-8")
+
+
+def csv_text(rows: Iterable[Iterable[Any]], number_format: str = "", line_end: str = "\r\n") -> str:
+    def cell(value: Any) -> str:
+        return "" if value is None else guard(value) if isinstance(value, str) else format(value, number_format)
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator=line_end).writerows(map(cell, row) for row in rows)
+    return text.getvalue()
+
+
+def table_csv(table: Any, number_format: str = "") -> bytes:
+    """An Arrow table as CSV. Without the byte-order mark, Excel takes UTF-8 for a local code page."""
+    rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
+    return csv_text([table.column_names, *rows], number_format).encode("utf-8-sig", errors="replace")
 
 
 def guard(cell: str) -> str:

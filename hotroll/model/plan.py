@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 
@@ -21,6 +21,12 @@ class Plan:
     def of(cls, units: Iterable[Iterable[int]]) -> "Plan":
         """Number the non-empty ones of `units` from 1."""
         return cls(dict(enumerate(filter(None, map(tuple, units)), start=1)))
+
+    def within(self, known: range) -> "Plan":
+        """The same plan with its units in order, and with the members that are not `known` listed as unknown."""
+        units = {n: tuple(int(m) for m in unit if int(m) in known) for n, unit in sorted(self.units.items())}
+        strays = [str(member) for unit in self.units.values() for member in unit if int(member) not in known]
+        return Plan({number: unit for number, unit in units.items() if unit}, (*self.unknown, *strays))
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class Score:
     objective: Decimal
     units: int
     breaches: tuple[Breach, ...]
+    parts: dict[str, Decimal] = field(default_factory=dict, compare=False)  # of a pool's objective
 
     @property
     def feasible(self) -> bool:

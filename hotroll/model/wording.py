@@ -1,8 +1,11 @@
-"""Numbers and names as messages show them."""
+"""Numbers, names, verdicts and remedies, as the terminal, the documents and messages show them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
+from typing import Any
+
+OBJECTIVE_PARTS = ("priced_breaches", "skipped_slabs", "roll_changes")  # besides the penalty
 
 
 def figure(value: Decimal | float) -> str:
@@ -10,8 +13,12 @@ def figure(value: Decimal | float) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
+def shown(cell: str | float | None) -> str:
+    return "" if cell is None else cell if isinstance(cell, str) else figure(cell)
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
@@ -24,3 +31,21 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     names = {name.lower(): name for name in known}
     close = get_close_matches(word.lower(), names, n=1)
     return f"did you mean {names[close[0]]}?" if close else f"expected one of: {listed(list(names.values()), 25)}"
+
+
+def verdict(hard: int, priced: int = 0, *, kept: str, broken: str) -> str:
+    """Whether a plan with so many breaches may be used; `kept` or `broken` leads the sentence."""
+    if hard:
+        return f"{broken} {counted(hard, 'breach')} of hard rules".lstrip()
+    return f"{kept}, with {counted(priced, 'breach')} of priced rules" if priced else kept
+
+
+def ways_to_allow(breach: Mapping[str, Any]) -> str:
+    """The remedy for a hard breach in a summary's `breach_details`; empty where the rules offer none."""
+    ways = {"relax": breach["relax"], "set a price in": breach["price"]}
+    return " or ".join(f"{verb} {key}" for verb, key in ways.items() if key)
+
+
+def or_price(rule: str) -> str:
+    """How a remedy for rules that cannot be met ends."""
+    return f"or price {rule} under [soft]"

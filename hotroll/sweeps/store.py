@@ -1,7 +1,5 @@
 """A sweep's folder: the list of its runs, a run folder for each, and the results gathered from those."""
 
-import csv
-import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -12,7 +10,7 @@ import pyarrow.parquet as pq
 
 from hotroll.io.folder import Folder
 from hotroll.io.run import layout
-from hotroll.io.text import guard
+from hotroll.io.text import table_csv
 from hotroll.model.errors import InputError
 from hotroll.sweeps.job import Entry
 from hotroll.sweeps.tables import result_row, results_table, summary_table
@@ -76,9 +74,9 @@ class SweepStore:
         summary = summary_table(results)
         sink = pa.BufferOutputStream()
         pq.write_table(results, sink)
-        self.folder.write_all({RESULTS: sink.getvalue().to_pybytes(), SUMMARY: _csv(summary)})
+        self.folder.write_all({RESULTS: sink.getvalue().to_pybytes(), SUMMARY: table_csv(summary)})
         if page:
-            from hotroll.io.report import sweep_page
+            from hotroll.io.report.sweep import sweep_page
 
             self.folder.write(layout.REPORT, sweep_page(results).encode(errors="replace"))
         return results, summary
@@ -103,10 +101,3 @@ class SweepStore:
             return result_row(entry, summary=summary, folder=f"{RUNS}/{entry.run}")
         run = self._run(entry.run)
         return result_row(entry, error=run.read(ERROR).decode(errors="replace")) if run.exists(ERROR) else None
-
-
-def _csv(table: pa.Table) -> bytes:
-    text = io.StringIO()
-    rows = [table.column_names, *(row.values() for row in table.to_pylist())]
-    csv.writer(text).writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig", errors="replace")

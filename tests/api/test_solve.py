@@ -150,7 +150,7 @@ def test_a_routing_problem_has_no_bound():
 
 
 def test_a_report_that_fails_does_not_lose_the_plan(pool, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("hotroll.io.report.run_page", lambda run: 1 / 0)
+    monkeypatch.setattr("hotroll.io.report.run.run_page", lambda run: 1 / 0)
     result = hotroll.solve(pool, out=tmp_path, **QUICK)
     assert hotroll.load(tmp_path).summary == result.summary
     assert "its workbook and report are not" in caplog.text

@@ -8,7 +8,8 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from hotroll.io.report.readout import Cell, Figure, Listing, shown
+from hotroll.io.report.readout import Cell, Figure, Listing
+from hotroll.model.wording import shown
 
 MAX_ROWS = 5_000
 """A longer table would slow the page down; the files beside the page have every row."""

@@ -10,7 +10,7 @@ from hotroll.io.run.plan_tables import carried_columns, left_in_yard
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.summary import BASELINE_CAVEAT
 from hotroll.model.problem import Pool
-from hotroll.model.wording import counted, figure, listed
+from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 
 Cell = str | int | float | None
 
@@ -44,7 +44,7 @@ LABELS = {
 }
 _ROUTING_LABELS = LABELS | {"unit": "Route", "penalty": "Distance"}
 _MAX_NAMES = 40
-_PARTS = {"priced_breaches": "Priced breaches", "skipped_slabs": "Skipped slabs", "roll_changes": "Roll changes"}
+_PARTS = {part: part.replace("_", " ").capitalize() for part in OBJECTIVE_PARTS}
 
 
 class Figure(NamedTuple):
@@ -62,12 +62,6 @@ class Listing:
     marks: dict[int, str] = field(default_factory=dict)  # by row: "hard", "priced" or "warm_up"
 
 
-def shown(value: Cell) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return figure(value)
-
-
 def label(run: Run, column: str) -> str:
     return (LABELS if isinstance(run.instance, Pool) else _ROUTING_LABELS).get(column, column)
 
@@ -82,12 +76,9 @@ def title(run: Run) -> str:
     return f"{'Rolling plan' if isinstance(run.instance, Pool) else 'Routes'}: {run.instance.name}"
 
 
-def verdict(run: Run) -> str:
-    hard, priced = _breach_counts(run)
-    if hard:
-        warning = "Do not roll" if isinstance(run.instance, Pool) else "Not feasible"
-        return f"{warning}: this plan has {_breaches(hard)} of hard rules"
-    return "Keeps every hard rule" + (f", with {_breaches(priced)} of priced rules" if priced else "")
+def headline(run: Run) -> str:
+    warning = "Do not roll" if isinstance(run.instance, Pool) else "Not feasible"
+    return verdict(*_breach_counts(run), kept="Keeps every hard rule", broken=f"{warning}: this plan has")
 
 
 def baseline_run(run: Run) -> Run | None:
@@ -115,7 +106,7 @@ def figures(run: Run) -> Iterator[Figure]:
 def baseline_figure(baseline: Run) -> Figure:
     hard, _ = _breach_counts(baseline)
     measure = "objective" if isinstance(baseline.instance, Pool) else "distance"
-    rules = f"{_breaches(hard)} of hard rules" if hard else "keeps the hard rules"
+    rules = verdict(hard, kept="keeps the hard rules", broken="")
     return Figure(f"Baseline's {measure}", baseline.summary["objective"], rules)
 
 
@@ -198,10 +189,6 @@ def _settings(settings: dict[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{key} = {value}"
 
 
-def _breaches(count: int) -> str:
-    return "1 breach" if count == 1 else f"{count:,} breaches"
-
-
 def _breach_counts(run: Run) -> tuple[int, int]:
     hard = sum(breach.hard for breach in run.score.breaches)
     return hard, len(run.score.breaches) - hard
@@ -227,5 +214,4 @@ def _gap(bound: dict[str, Any]) -> str:
 def _remedy(run: Run, breach: dict[str, Any]) -> str:
     if isinstance(run.instance, Pool) and not breach["hard"]:
         return f"allowed, for {figure(run.instance.rules.soft[breach['rule']])} points"
-    ways = [f"{verb} {breach[verb]}" for verb in ("relax", "price") if breach[verb]]
-    return ", or ".join(ways) or "correct the plan"
+    return ways_to_allow(breach) or "correct the plan"

@@ -4,10 +4,11 @@ import heapq
 from typing import Any
 
 from hotroll.io.report import markup, readout
-from hotroll.io.report.readout import Listing, shown
+from hotroll.io.report.readout import Listing
 from hotroll.io.run.plan_tables import KINDS, breach_rows, breaches_by_unit
 from hotroll.io.run.results import Run
 from hotroll.model.rules import RULES
+from hotroll.model.wording import shown
 
 _COSTLIEST = 10
 

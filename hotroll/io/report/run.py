@@ -34,7 +34,7 @@ def run_page(run: Run) -> str:
         "bound": run.summary.get("bound", {}).get("value"),
         "plans": [kind.chart_data(each) for each in (run, baseline) if each is not None],
     }
-    return markup.page(readout.title(run), readout.verdict(run), run.score.feasible, sections, script, data)
+    return markup.page(readout.title(run), readout.headline(run), run.score.feasible, sections, script, data)
 
 
 def _summary(run: Run, baseline: Run | None) -> str:

@@ -69,7 +69,7 @@ class _Sheet:
         page.set_margins(left=0.5, right=0.5)
         page.hide_gridlines(2)
         title = re.sub(r"[\x00-\x1f]", " ", readout.title(run)[:70]).replace("&", "&&")  # & starts a header code
-        page.set_header(f"&L{title}&R{'' if run.score.feasible else '&B'}{readout.verdict(run)}")
+        page.set_header(f"&L{title}&R{'' if run.score.feasible else '&B'}{readout.headline(run)}")
         page.set_footer("&L&A&RPage &P of &N")
 
     def style(self, *names: str) -> Any:
@@ -119,7 +119,7 @@ def _summary_sheet(sheet: _Sheet, run: Run) -> None:
     sheet.page.set_column(0, 0, 25)
     sheet.page.set_column(1, columns[-1], _SUMMARY_WIDTH)
     sheet.put(0, 0, readout.title(run), "title")
-    sheet.put_across(1, columns, readout.verdict(run), "good" if run.score.feasible else "hard")
+    sheet.put_across(1, columns, readout.headline(run), "good" if run.score.feasible else "hard")
     row = 3
     for figure in readout.figures(run):
         sheet.put(row, 0, figure.label)

@@ -19,7 +19,7 @@ from hotroll.io.run.summary import (
     score_summary,
     versions,
 )
-from hotroll.model.check import check, with_stated_cost
+from hotroll.model.check import check, known_members, with_stated_cost
 from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan, Score
 from hotroll.model.problem import Instance, Pool
@@ -53,7 +53,7 @@ def build_run(
 
     `stated_cost` is the cost that a solution file gives itself; a wrong one is a breach.
     """
-    plan = _tidied(instance, plan)
+    plan = plan.within(known_members(instance))
     score = with_stated_cost(check(instance, plan), stated_cost)
     tables = plan_tables(instance, plan, score)
     tables["history"] = _log_table(HistoryRow, outcome.history if outcome else [])
@@ -76,21 +76,13 @@ def build_run(
 
 def with_baseline(run: Run, baseline: Plan) -> Run:
     """The same run, with another plan to compare it with."""
-    baseline = _tidied(run.instance, baseline)
+    baseline = baseline.within(known_members(run.instance))
     return replace(run, baseline=baseline, summary=run.summary | {"baseline": baseline_summary(run.instance, baseline)})
 
 
 def provenance(summary: dict[str, Any]) -> dict[str, Any]:
     """What every table carries in its metadata, so that it can be traced once it has left its folder."""
     return {key: summary.get(key) for key in ("seed", "settings", "versions", "input_hash", "rules_hash")}
-
-
-def _tidied(instance: Instance, plan: Plan) -> Plan:
-    """The same plan with its units in order, and with members that the problem lacks listed as unknown."""
-    known = range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
-    units = {number: tuple(int(m) for m in unit if int(m) in known) for number, unit in sorted(plan.units.items())}
-    strays = [str(member) for unit in plan.units.values() for member in unit if int(member) not in known]
-    return Plan({number: unit for number, unit in units.items() if unit}, (*plan.unknown, *strays))
 
 
 def _search_facts(outcome: Outcome | None, facts: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """Saves a run into its folder, and loads it from the folder alone."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +14,7 @@ from hotroll.io.run import layout
 from hotroll.io.run.plan_tables import plan_tables
 from hotroll.io.run.problem_table import problem_from_table, problem_table
 from hotroll.io.run.results import Run, provenance
-from hotroll.io.text import guard
+from hotroll.io.text import table_csv
 from hotroll.io.vrplib import solution_text
 from hotroll.model.check import check, with_stated_cost
 from hotroll.model.errors import InputError
@@ -82,28 +80,14 @@ def _plan_files(run: Run) -> dict[str, bytes]:
     if not isinstance(run.instance, Pool):
         return {layout.PLAN_SOL: _utf8(solution_text(run.plan, run.score.penalty))}
     names = {"plan": layout.PLAN_CSV, "yard": layout.YARD_CSV}
-    return {file: _csv(run.tables[name]) for name, file in names.items() if name in run.tables}
+    return {file: table_csv(run.tables[name], ".15g") for name, file in names.items() if name in run.tables}
 
 
 def _documents(run: Run) -> dict[str, bytes]:
-    from hotroll.io.report import run_page
+    from hotroll.io.report.run import run_page
     from hotroll.io.report.workbook import workbook
 
     return {layout.WORKBOOK: workbook(run), layout.REPORT: _utf8(run_page(run))}
-
-
-def _csv(table: pa.Table) -> bytes:
-    def cell(value: str | float | None) -> str:
-        if value is None:
-            return ""
-        return guard(value) if isinstance(value, str) else f"{value:.15g}"
-
-    text = io.StringIO()
-    text.write("\ufeff")  # without the byte-order mark, Excel takes UTF-8 for a local code page
-    writer = csv.writer(text)
-    writer.writerow(map(guard, table.column_names))
-    writer.writerows(zip(*(map(cell, column.to_pylist()) for column in table.columns), strict=True))
-    return _utf8(text.getvalue())
 
 
 def _utf8(text: str) -> bytes:

@@ -58,18 +58,12 @@ def breach_summary(breach: Breach, instance: Instance) -> dict[str, Any]:
 
 def rolling_summary(pool: Pool, plan: Plan, score: Score, units: pa.Table) -> dict[str, Any]:
     """What the objective is made of, and the slabs that stay in the yard."""
-    rules, yard = pool.rules, left_in_yard(pool, plan)
-    skipped = number(sum((slab.skip_penalty or 0 for slab in yard), Decimal(0)))
+    yard, parts = left_in_yard(pool, plan), {name: number(points) for name, points in score.parts.items()}
     by_kind = {kind: round(math.fsum(units[f"penalty_{kind}"].to_pylist()), 9) for kind in penalty_kinds(pool)}
     return {
         "penalty_by_kind": {kind: number(points) for kind, points in by_kind.items()},
-        "objective_parts": {
-            "penalty": number(score.penalty),
-            "priced_breaches": number(sum((rules.soft[b.rule] for b in score.breaches if not b.hard), Decimal(0))),
-            "skipped_slabs": skipped,
-            "roll_changes": number(score.units * rules.units.change_penalty if rules.units.count is None else 0),
-        },
-        "skipped": {"count": len(yard), "penalty": skipped, "slabs": [slab.slab_id for slab in yard]},
+        "objective_parts": parts,
+        "skipped": {"count": len(yard), "penalty": parts["skipped_slabs"], "slabs": [slab.slab_id for slab in yard]},
     }
 
 

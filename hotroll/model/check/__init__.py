@@ -10,26 +10,29 @@ from hotroll.model.check.step import step_penalties
 from hotroll.model.check.unit import unit_breaches, warm_up_count
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.model.rules import ZERO
 from hotroll.model.wording import counted, listed
 
-__all__ = ["check", "distance", "step_penalties", "warm_up_count", "with_stated_cost"]
-
-ZERO = Decimal(0)
+__all__ = ["check", "distance", "known_members", "step_penalties", "warm_up_count", "with_stated_cost"]
 
 
 def check(instance: Instance, plan: Plan) -> Score:
+    plan = plan.within(known_members(instance))
     return _check_pool(instance, plan) if isinstance(instance, Pool) else _check_routing(instance, plan)
 
 
+def known_members(instance: Instance) -> range:
+    return range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
+
+
 def _check_pool(pool: Pool, plan: Plan) -> Score:
-    rules, slabs = pool.rules, pool.slabs
-    units, unknown = _known_units(plan, range(len(slabs)))
+    rules, slabs, units = pool.rules, pool.slabs, plan.units
     uses = Counter(index for unit in units.values() for index in unit)
     left = [slab for index, slab in enumerate(slabs) if index not in uses]
     repeated = [slabs[index].slab_id for index, times in uses.items() if times > 1]
     missing = [slab.slab_id for slab in left if slab.skip_penalty is None]
     breaches = [
-        *_each_once("slab", repeated, unknown, missing),
+        *_each_once("slab", repeated, plan.unknown, missing),
         *_unit_count("unit", list(units), rules.units.count, "units.count"),
     ]
     penalty = ZERO
@@ -38,20 +41,22 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
         penalty += sum(sum(step_penalties(a, b, rules).values()) for a, b in pairwise(unit))
         breaches += unit_breaches(number, unit, rules)
 
-    prices = sum(rules.soft[breach.rule] for breach in breaches if not breach.hard)
-    skips = sum(slab.skip_penalty or ZERO for slab in left)
-    roll_changes = len(units) * rules.units.change_penalty if rules.units.count is None else ZERO
-    return Score(penalty, penalty + prices + skips + roll_changes, len(units), tuple(breaches))
+    parts = {
+        "penalty": penalty,
+        "priced_breaches": sum((rules.soft[breach.rule] for breach in breaches if not breach.hard), ZERO),
+        "skipped_slabs": sum((slab.skip_penalty or ZERO for slab in left), ZERO),
+        "roll_changes": len(units) * rules.units.change_penalty if rules.units.count is None else ZERO,
+    }
+    return Score(penalty, sum(parts.values(), ZERO), len(units), tuple(breaches), parts)
 
 
 def _check_routing(routing: Routing, plan: Plan) -> Score:
-    customers = range(1, routing.size + 1)
-    routes, unknown = _known_units(plan, customers)
+    customers, routes = known_members(routing), plan.units
     visits = Counter(node for route in routes.values() for node in route)
     repeated = [str(node) for node, times in visits.items() if times > 1]
     missing = [str(node) for node in customers if node not in visits]
     breaches = [
-        *_each_once("customer", repeated, unknown, missing),
+        *_each_once("customer", repeated, plan.unknown, missing),
         # Routes have no order in time, so only their number counts.
         *_unit_count("route", range(1, len(routes) + 1), routing.routes, "--units"),
     ]
@@ -61,14 +66,7 @@ def _check_routing(routing: Routing, plan: Plan) -> Score:
     return Score(cost, cost, len(routes), tuple(breaches))
 
 
-def _known_units(plan: Plan, known: range) -> tuple[dict[int, list[int]], list[str]]:
-    """The plan's non-empty units in order, and the names in it that the problem lacks."""
-    units = {number: [member for member in plan.units[number] if member in known] for number in sorted(plan.units)}
-    strays = [str(member) for unit in plan.units.values() for member in unit if member not in known]
-    return {number: unit for number, unit in units.items() if unit}, [*plan.unknown, *strays]
-
-
-def _each_once(noun: str, repeated: list[str], unknown: list[str], missing: list[str]) -> Iterator[Breach]:
+def _each_once(noun: str, repeated: list[str], unknown: Sequence[str], missing: list[str]) -> Iterator[Breach]:
     faults = {"repeats": repeated, "names unknown": unknown, "omits": missing}
     parts = [f"{verb} {noun}{'s' * (len(names) > 1)} {listed(names)}" for verb, names in faults.items() if names]
     if parts:

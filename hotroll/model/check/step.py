@@ -3,9 +3,7 @@
 from decimal import Decimal
 
 from hotroll.model.problem import TEMPS, Slab
-from hotroll.model.rules import Bands, Rules, Transition
-
-ZERO = Decimal(0)
+from hotroll.model.rules import ZERO, Bands, Rules, Transition
 
 
 def step_penalties(a: Slab, b: Slab, rules: Rules) -> dict[str, Decimal]:

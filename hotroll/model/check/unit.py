@@ -70,25 +70,15 @@ def _breach(number: int, fault: Fault, rules: Rules) -> Breach:
 def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> Faults:
     """A fault for each of the rule's declared keys that `value` does not keep."""
     for path, key in RULE_KEYS[rule].items():
-        if (limit := rules.value(key)) is not None:
-            yield from (_below if key.name.startswith("min") else _above)(rule, slabs, what, value, limit, path)
+        yield from _beyond(rule, slabs, what, value, rules.value(key), path)
 
 
-def _above(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
-    """A fault if `value` is above `limit`; `what` describes it, with `{}` for the value."""
-    if limit is not None and value > limit:
-        yield Fault(rule, slabs, value, limit, key, f"{_fill(what, value)}, above the limit of {figure(limit)}")
-
-
-def _below(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
-    if limit is not None and value < limit:
-        yield Fault(rule, slabs, value, limit, key, f"{_fill(what, value)}, below the minimum of {figure(limit)}")
-
-
-def _fill(what: str, value: Number) -> str:
-    # Not str.format: a user's column name may hold braces.
-    before, _, after = what.rpartition("{}")
-    return before + figure(value) + after
+def _beyond(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
+    """A fault if `value` is above `limit`, or below it for a `min` key. In `what`, `{}` stands for the value."""
+    if limit is not None and (value < limit if ".min" in key else value > limit):
+        before, _, after = what.rpartition("{}")  # not str.format: a user's column name may hold braces
+        side = "below the minimum" if value < limit else "above the limit"
+        yield Fault(rule, slabs, value, limit, key, f"{before}{figure(value)}{after}, {side} of {figure(limit)}")
 
 
 def _totals(slabs: Slabs, rules: Rules) -> Faults:
@@ -97,8 +87,8 @@ def _totals(slabs: Slabs, rules: Rules) -> Faults:
     for place, total in enumerate(rules.unit_total, start=1):
         amount = sum(slab.amounts[total.column] for slab in slabs)
         what = total.column + " adds up to {}"
-        yield from _below("unit_total", slabs, what, amount, total.min, f"unit_total[{place}].min")
-        yield from _above("unit_total", slabs, what, amount, total.max, f"unit_total[{place}].max")
+        yield from _beyond("unit_total", slabs, what, amount, total.min, f"unit_total[{place}].min")
+        yield from _beyond("unit_total", slabs, what, amount, total.max, f"unit_total[{place}].max")
 
 
 def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
@@ -109,7 +99,7 @@ def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
         a, b = step
         rise, jump = b.width_mm - a.width_mm, abs(b.thickness_mm - a.thickness_mm)
         yield from _outside("warm_up_hardness", [a], "a warm-up slab has hardness {}", a.hardness, rules)
-        yield from _above("warm_up_width", step, "the warm-up narrows by {} mm", -rise, tolerance, _TOLERANCE)
+        yield from _beyond("warm_up_width", step, "the warm-up narrows by {} mm", -rise, tolerance, _TOLERANCE)
         yield from _outside("warm_up_width", step, "the warm-up widens by {} mm", rise, rules)
         yield from _outside("warm_up_thickness", step, "thickness jumps by {} mm in the warm-up", jump, rules)
 
@@ -117,7 +107,7 @@ def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
 def _body_step(step: tuple[Slab, Slab], rules: Rules) -> Faults:
     (a, b), body, tolerance = step, rules.body, rules.same_width.tolerance_mm
     rise, thickness, hardness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm, b.hardness - a.hardness
-    yield from _above("width_rise", step, "the body widens by {} mm", rise, tolerance, _TOLERANCE)
+    yield from _beyond("width_rise", step, "the body widens by {} mm", rise, tolerance, _TOLERANCE)
     if abs(rise) > tolerance and thickness and hardness:
         sizes = f"by {figure(rise)} mm, {figure(thickness)} mm and {figure(hardness)}"
         yield Fault("triple_change", step, 3, 2, "", f"width, thickness and hardness change at once, {sizes}")
@@ -168,5 +158,5 @@ def _windows(number: int, slabs: Slabs) -> Faults:
         elif slab.latest_unit is not None and number > slab.latest_unit:
             text = f"it is due by unit {slab.latest_unit}"
             yield Fault("unit_window", [slab], number, slab.latest_unit, "latest_unit", text)
-        yield from _above("position_window", [slab], "it starts at {} m", start, slab.latest_start_m, "latest_start_m")
+        yield from _beyond("position_window", [slab], "it starts at {} m", start, slab.latest_start_m, "latest_start_m")
         start += slab.length_m

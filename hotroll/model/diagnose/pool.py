@@ -8,9 +8,8 @@ from math import ceil, floor
 
 from hotroll.model.diagnose.shape import ids, shape_obstacles
 from hotroll.model.problem import Pool, Slab
-from hotroll.model.wording import counted, figure, listed
-
-ZERO = Decimal(0)
+from hotroll.model.rules import ZERO
+from hotroll.model.wording import counted, figure, listed, or_price
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Measure:
 
     @property
     def remedy(self) -> str:
-        return f"Relax that limit, or price {self.rule} under [soft]"
+        return f"Relax that limit, {or_price(self.rule)}"
 
 
 def pool_obstacles(pool: Pool) -> Iterator[str]:
@@ -120,7 +119,7 @@ def _closed_windows(required: Sequence[Slab], last: int) -> Iterator[str]:
     if closed := [f"{slab.slab_id} (from unit {first} to {end})" for slab, first, end in windows if first > end]:
         yield (
             f"With at most {counted(last, 'unit')}, no unit lies in these slabs' windows: {listed(closed)}. "
-            "Change their earliest_unit or latest_unit, give them a skip_penalty, or price unit_window under [soft]."
+            f"Change their earliest_unit or latest_unit, give them a skip_penalty, {or_price('unit_window')}."
         )
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from hotroll.model.check.unit import length
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import WarmUp
-from hotroll.model.wording import counted, figure, listed
+from hotroll.model.wording import counted, figure, listed, or_price
 
 
 def ids(slabs: Sequence[Slab]) -> str:
@@ -28,7 +28,7 @@ def shape_obstacles(pool: Pool, required: Sequence[Slab], units: int) -> Iterato
 def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iterator[str]:
     rules = pool.rules
     need = f"With warm_up.min_slabs = {each}, warming up {counted(units, 'unit')} takes {counted(each * units, 'slab')}"
-    remedy = "Add narrow, soft slabs, relax [warm_up], or price {} under [soft]."
+    remedy = "Add narrow, soft slabs, relax [warm_up]"
     if "unit_slabs" not in rules.soft and rules.units.max_slabs is not None and rules.units.max_slabs <= each:
         yield f"warm_up.min_slabs = {each} leaves no room for a body within units.max_slabs = {rules.units.max_slabs}."
     widest = max(slab.width_mm for slab in pool.slabs)
@@ -39,7 +39,7 @@ def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iter
         traits += f" and within warm_up.max_hardness = {figure(limits.max_hardness)}"
     if len(fit) < each * units:
         found = f"only {len(fit):,} ({ids(fit)})" if fit else "none"
-        yield f"{need} that are {traits}, but the pool has {found}. {remedy.format('warm_up_slabs')}"
+        yield f"{need} that are {traits}, but the pool has {found}. {remedy}, {or_price('warm_up_slabs')}."
     elif pool.size < (each + 1) * units:
         yield f"{need}, and each unit needs a body, but the pool has {pool.size:,} slabs. Use fewer units."
     elif limits.max_length_m is not None and "warm_up_length" not in rules.soft:
@@ -48,13 +48,13 @@ def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iter
             yield (
                 f"{need}. The shortest that may serve ({ids(shortest)}) come to {figure(length(shortest))} m, but "
                 f"warm_up.max_length_m = {figure(limits.max_length_m)} allows {figure(units * limits.max_length_m)} m "
-                f"in all. {remedy.format('warm_up_length')}"
+                f"in all. {remedy}, {or_price('warm_up_length')}."
             )
 
 
 def _long_runs(pool: Pool, required: Sequence[Slab], most: Decimal) -> Iterator[str]:
     rules, limit = pool.rules, f"same_width.max_length_m = {figure(most)}"
-    remedy = "Relax that limit, or price same_width under [soft]"
+    remedy = f"Relax that limit, {or_price('same_width')}"
     if long := [f"{slab.slab_id} ({figure(slab.length_m)} m)" for slab in required if slab.length_m > most]:
         yield f"These slabs are each above {limit}: {listed(long)}. {remedy}."
         return
@@ -86,6 +86,6 @@ def _crowded_starts(required: Sequence[Slab], units: int) -> Iterator[str]:
             yield (
                 f"{counted(count, 'slab')} with latest_start_m up to {figure(start)} come to {figure(total)} m, but at "
                 f"most {figure(room)} m can start so early in {counted(units, 'unit')}: {ids(early[:count])}. "
-                "Raise their latest_start_m, or price position_window under [soft]."
+                f"Raise their latest_start_m, {or_price('position_window')}."
             )
             return

@@ -5,9 +5,8 @@ import shutil
 import pyarrow as pa
 import pytest
 
-from hotroll.io.report import run_page, sweep_page
-from hotroll.io.report.run import convergence
-from hotroll.io.report.sweep import input_listing
+from hotroll.io.report.run import convergence, run_page
+from hotroll.io.report.sweep import input_listing, sweep_page
 from hotroll.io.run.results import build_run
 from hotroll.model.generate import generate
 from hotroll.model.outcome import HistoryRow, Outcome
