@@ -8,7 +8,7 @@ import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli
 from hotroll.bound.loads import limits
-from hotroll.bound.program import Clock
+from hotroll.bound.program import Countdown
 from hotroll.bound.steps import step_costs
 from hotroll.model.problem import Pool
 from hotroll.model.rules import Bands, Rules
@@ -37,7 +37,7 @@ def unit_range(pool: Pool) -> tuple[int, int]:
     return fewest, max(fewest, most)
 
 
-def counting_bound(kinds: Kinds, units: tuple[int, int], clock: Clock) -> float:
+def counting_bound(kinds: Kinds, units: tuple[int, int], clock: Countdown) -> float:
     """Each kind is entered from another kind, or left in the yard, or starts a unit."""
     entry = np.zeros(len(kinds))
     for start in range(0, len(kinds), _BLOCK):

@@ -8,8 +8,8 @@ import numpy as np
 from hotroll.bound.kinds import Array
 from hotroll.bound.loads import Load
 from hotroll.bound.network import Network
-from hotroll.bound.program import Clock
-from hotroll.bound.sets import VIOLATION, Flow, Sets, View, grown_sets, view_of, width_bands
+from hotroll.bound.program import Countdown
+from hotroll.bound.sets import VIOLATION, CandidateSets, Flow, MergedFlow, grown_sets, view_of, width_bands
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Cut:
         return self.nodes.tobytes(), self.weights.tobytes(), self.runs, self.load, self.passing
 
 
-def find_cuts(network: Network, loads: Sequence[Load], flow: Flow, clock: Clock) -> list[Cut]:
+def find_cuts(network: Network, loads: Sequence[Load], flow: Flow, clock: Countdown) -> list[Cut]:
     """Cuts that `flow` breaks: on whole units, on bodies, and on the last warm-up layer, where it can circle."""
     cuts: list[Cut] = []
     body = network.warm_layers
@@ -49,7 +49,7 @@ def find_cuts(network: Network, loads: Sequence[Load], flow: Flow, clock: Clock)
     return list({cut.key(): cut for cut in cuts}.values())
 
 
-def _connection_cuts(network: Network, view: View) -> Iterator[Cut]:
+def _connection_cuts(network: Network, view: MergedFlow) -> Iterator[Cut]:
     """A set is entered if any of its slabs is rolled there."""
     kinds = network.kinds
     sets = grown_sets(view, view.visits / kinds.count / 2)
@@ -63,7 +63,7 @@ def _connection_cuts(network: Network, view: View) -> Iterator[Cut]:
             yield _cut(network, view, members, witness / -kinds.count[members], 0)
 
 
-def _capacity_cuts(network: Network, view: View, sets: Sets, load: Load, index: int) -> Iterator[Cut]:
+def _capacity_cuts(network: Network, view: MergedFlow, sets: CandidateSets, load: Load, index: int) -> Iterator[Cut]:
     """A set whose slabs fill more than r - 1 stretches is entered r times, unless enough of them are elsewhere."""
     count = network.kinds.count
     if len(view.layers) > network.warm_layers:
@@ -83,7 +83,7 @@ def _capacity_cuts(network: Network, view: View, sets: Sets, load: Load, index: 
         yield _cut(network, view, members, -weights, needed[at] - weights @ count[members], index)
 
 
-def _shortage_cuts(network: Network, view: View, load: Load, index: int) -> Iterator[Cut]:
+def _shortage_cuts(network: Network, view: MergedFlow, load: Load, index: int) -> Iterator[Cut]:
     """Only so many units, or bodies, can reach their minimum within a set; the others must cross its edge."""
     low = load.low if len(view.layers) > network.warm_layers else load.low - load.warm_up
     if low <= 1e-9:
@@ -94,7 +94,7 @@ def _shortage_cuts(network: Network, view: View, load: Load, index: int) -> Iter
             yield replace(_cut(network, view, members, np.zeros(len(members)), -within[at], index), passing=True)
 
 
-def _warm_up_cuts(network: Network, view: View, sets: Sets, load: Load, index: int) -> Iterator[Cut]:
+def _warm_up_cuts(network: Network, view: MergedFlow, sets: CandidateSets, load: Load, index: int) -> Iterator[Cut]:
     """Each entry into the last warm-up layer has room for what the earlier layers left."""
     room = load.high - view.layers[0] * load.least.min()
     if room > 0:
@@ -107,6 +107,8 @@ def _stretches(total: Array, load: Load) -> Array:
     return np.ceil(total / load.high * (1 - 1e-9))
 
 
-def _cut(network: Network, view: View, members: Array, weights: Array, least: float, load: int | None = None) -> Cut:
+def _cut(
+    network: Network, view: MergedFlow, members: Array, weights: Array, least: float, load: int | None = None
+) -> Cut:
     nodes = (view.layers[:, None] * len(network.kinds) + members).ravel()
     return Cut(nodes, np.tile(weights, len(view.layers)), least, view.runs, load)

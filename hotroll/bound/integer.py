@@ -7,16 +7,16 @@ import numpy as np
 from hotroll.bound.carry import carry
 from hotroll.bound.cuts import find_cuts
 from hotroll.bound.kinds import Array
-from hotroll.bound.linear import Root
-from hotroll.bound.program import Clock, Report
-from hotroll.bound.relaxation import Model, Relaxation
+from hotroll.bound.linear import RootBound
+from hotroll.bound.program import Countdown, OnBound
+from hotroll.bound.relaxation import FlowModel, Relaxation
 
 _FIRST_ARCS = 5000
 _FIRST_ARCS_PER_NODE = 3
 
 
 def branch_and_bound(
-    model: Model, root: Root, incumbent: float, resolution: float, clock: Clock, report: Report
+    model: FlowModel, root: RootBound, incumbent: float, resolution: float, clock: Countdown, report: OnBound
 ) -> None:
     """Each search has a cutoff, and leaves out the arcs that no plan below the cutoff can take."""
     goal = incumbent - resolution / 2  # objectives are multiples of it, so reaching this proves the incumbent
@@ -47,7 +47,7 @@ def branch_and_bound(
         carried += overloaded
 
 
-def _can_carry(relaxation: Relaxation, values: Array, index: int, clock: Clock) -> bool:
+def _can_carry(relaxation: Relaxation, values: Array, index: int, clock: Countdown) -> bool:
     flow = relaxation.flow(values)
     probe = Relaxation(relaxation.model, clock)
     probe.add_arcs(flow.arcs)

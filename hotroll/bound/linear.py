@@ -8,14 +8,14 @@ import numpy as np
 from hotroll.bound.cuts import Cut, find_cuts
 from hotroll.bound.kinds import Array
 from hotroll.bound.network import Network
-from hotroll.bound.program import Clock, Report
-from hotroll.bound.relaxation import Model, Relaxation
+from hotroll.bound.program import Countdown, OnBound
+from hotroll.bound.relaxation import FlowModel, Relaxation
 
 _STALL_ROUNDS = 6
 _STALL_GAIN = 1e-3
 
 
-class Root(NamedTuple):
+class RootBound(NamedTuple):
     """What the linear relaxation hands to branch and bound."""
 
     bound: float
@@ -23,7 +23,7 @@ class Root(NamedTuple):
     cuts: list[Cut]
 
 
-def linear_root(model: Model, clock: Clock, report: Report) -> Root | None:
+def linear_root(model: FlowModel, clock: Countdown, report: OnBound) -> RootBound | None:
     """Reports each bound on the way. None where the program has no solution, and so the pool has no plan."""
     network = model.network
     relaxation = Relaxation(model, clock)
@@ -51,7 +51,7 @@ def linear_root(model: Model, clock: Clock, report: Report) -> Root | None:
         stalled = len(history) > _STALL_ROUNDS and history[-1] <= history[-1 - _STALL_ROUNDS] * (1 + _STALL_GAIN)
         cuts = [] if stalled else find_cuts(network, model.loads, solution.flow, clock)
         if not cuts and not len(wanted):
-            return Root(bound, reduced, relaxation.binding_cuts(solution))
+            return RootBound(bound, reduced, relaxation.binding_cuts(solution))
         if len(relaxation.cuts) > 2 * len(network.kinds) + 100:
             relaxation.drop_slack_cuts(solution)
         relaxation.add_arcs(_cheapest(network, reduced, wanted))

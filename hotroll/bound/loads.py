@@ -17,7 +17,7 @@ Stretch = Literal["unit", "run", "warm-up"]
 Amount = Decimal | int | None
 
 
-class Limit(NamedTuple):
+class SumLimit(NamedTuple):
     rule: str
     stretch: Stretch
     amounts: list[Decimal]  # by slab
@@ -41,21 +41,21 @@ class Load:
     required: Array  # the total of the slabs that must be rolled
 
 
-def limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[Limit]:
+def limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[SumLimit]:
     """The limits that are set. Sums of negative amounts can shrink along a unit, so they are left out."""
     lengths, ones = [slab.length_m for slab in slabs], [Decimal(1)] * len(slabs)
     units, warm = rules.units, rules.warm_up
     found = [
-        Limit("unit_length", "unit", lengths, units.min_length_m, units.max_length_m),
-        Limit("unit_slabs", "unit", ones, units.min_slabs, units.max_slabs),
-        *(Limit("unit_total", "unit", [s.amounts[t.column] for s in slabs], t.min, t.max) for t in rules.unit_total),
-        Limit("same_width", "run", lengths, None, rules.same_width.max_length_m),
+        SumLimit("unit_length", "unit", lengths, units.min_length_m, units.max_length_m),
+        SumLimit("unit_slabs", "unit", ones, units.min_slabs, units.max_slabs),
+        *(SumLimit("unit_total", "unit", [s.amounts[t.column] for s in slabs], t.min, t.max) for t in rules.unit_total),
+        SumLimit("same_width", "run", lengths, None, rules.same_width.max_length_m),
     ]
     if warm is not None:
         # The network's layers see to a small minimum, and charge for a priced one, which must not be paid twice.
         fewest = warm.min_slabs if (warm.min_slabs or 0) > WARM_LAYERS and "warm_up_slabs" not in rules.soft else None
-        found.append(Limit("warm_up_slabs", "warm-up", ones, fewest, warm.max_slabs))
-        found.append(Limit("warm_up_length", "warm-up", lengths, None, warm.max_length_m))
+        found.append(SumLimit("warm_up_slabs", "warm-up", ones, fewest, warm.max_slabs))
+        found.append(SumLimit("warm_up_length", "warm-up", lengths, None, warm.max_length_m))
     for limit in found:
         if (limit.low is not None or limit.high is not None) and min(limit.amounts) >= 0 and any(limit.amounts):
             yield limit
@@ -87,7 +87,7 @@ def build_loads(network: Network) -> list[Load]:
     return loads
 
 
-def _warm_up_holds(limit: Limit, amounts: Array, others: list[Limit], rules: Rules) -> float:
+def _warm_up_holds(limit: SumLimit, amounts: Array, others: list[SumLimit], rules: Rules) -> float:
     holds = inf
     for other in others:
         if other.stretch == "warm-up" and other.high is not None and other.rule not in rules.soft:

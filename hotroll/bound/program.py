@@ -13,18 +13,18 @@ from hotroll.bound.kinds import Array
 Term = tuple[Array | int, Array | int, Array | float]
 """Rows, columns and coefficients, which broadcast against each other."""
 
-Report = Callable[[float], None]
+OnBound = Callable[[float], None]
 """Takes each bound as it is proven."""
 
 _Status = highspy.HighsModelStatus
 _HEURISTICS = ("rens", "rins", "root_reduced_cost", "feasibility_jump")
 
 
-class Stopped(Exception):
+class ProofStopped(Exception):
     """Time is up, or HiGHS gave no usable answer; the bound so far stands."""
 
 
-class Clock:
+class Countdown:
     def __init__(self, seconds: float) -> None:
         self._deadline = monotonic() + seconds
 
@@ -36,13 +36,13 @@ class Clock:
 
     def check(self) -> None:
         if not self.left():
-            raise Stopped
+            raise ProofStopped
 
 
-class Program:
+class LinearProgram:
     """Minimises over columns that all have finite bounds, which lets any duals prove a bound."""
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Countdown) -> None:
         self._clock = clock
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1, small_matrix_value=1e-12)
@@ -79,7 +79,7 @@ class Program:
         if self._highs.getModelStatus() == _Status.kInfeasible:
             return None
         if self._highs.getModelStatus() != _Status.kOptimal:
-            raise Stopped
+            raise ProofStopped
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
@@ -98,7 +98,7 @@ class Program:
         reduced[unused] = 0
         return fsum(duals * sides) + fsum(np.minimum(reduced, 0) * program.col_upper_), duals
 
-    def branch(self, integers: Array, cutoff: float, gap: float, report: Report) -> Array | None:
+    def branch(self, integers: Array, cutoff: float, gap: float, report: OnBound) -> Array | None:
         """Branch and bound: a best solution, if one is below `cutoff`. Reports bounds, up to `cutoff`, as it goes."""
         self._clock.check()
         highs = self._highs
@@ -122,7 +122,7 @@ class Program:
             report(cutoff)
             return None
         if status != _Status.kOptimal:
-            raise Stopped
+            raise ProofStopped
         report(min(info.mip_dual_bound, cutoff))
         return np.array(highs.getSolution().col_value) if info.objective_function_value < cutoff else None
 
@@ -143,4 +143,4 @@ def _compress(terms: Iterable[Term], count: int) -> tuple[int, Array, Array, Arr
 
 def _ensure(status: highspy.HighsStatus) -> None:
     if status == highspy.HighsStatus.kError:
-        raise Stopped
+        raise ProofStopped

@@ -12,9 +12,9 @@ from hotroll.bound.kinds import group
 from hotroll.bound.linear import linear_root
 from hotroll.bound.loads import build_loads
 from hotroll.bound.network import build_network
-from hotroll.bound.program import Clock, Stopped
-from hotroll.bound.relaxation import Model
-from hotroll.bound.resolution import grain_of, round_up
+from hotroll.bound.program import Countdown, ProofStopped
+from hotroll.bound.relaxation import FlowModel
+from hotroll.bound.resolution import resolution_of, round_up
 from hotroll.model.check import check
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Plan
@@ -31,7 +31,7 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
 
     A good `incumbent` narrows the search; one that breaks a hard rule is ignored.
     """
-    started, clock = monotonic(), Clock(time_limit)
+    started, clock = monotonic(), Countdown(time_limit)
     proof = _Proof(pool, clock)
     # HiGHS does not see Ctrl-C, so it runs in a thread while this one waits.
     executor = ThreadPoolExecutor(1, thread_name_prefix="hotroll-bound")
@@ -51,7 +51,7 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
 
 
 class _Proof:
-    def __init__(self, pool: Pool, clock: Clock) -> None:
+    def __init__(self, pool: Pool, clock: Countdown) -> None:
         self._pool, self._clock = pool, clock
         self.best = Decimal(0), "counting"
 
@@ -60,13 +60,13 @@ class _Proof:
         try:
             if self._pool.slabs:
                 self._prove(incumbent)
-        except Stopped:
+        except ProofStopped:
             return False
         return True
 
     def _prove(self, incumbent: Plan | None) -> None:
         pool, clock = self._pool, self._clock
-        resolution, units, kinds = grain_of(pool), unit_range(pool), group(pool)
+        resolution, units, kinds = resolution_of(pool), unit_range(pool), group(pool)
         self._offer("counting", resolution, counting_bound(kinds, units, clock))
         clock.check()
         score = None if incumbent is None else check(pool, incumbent)
@@ -80,7 +80,7 @@ class _Proof:
             del traits[0]
             kinds = group(pool, traits)
         network = build_network(kinds)
-        model = Model(network, build_loads(network), units)
+        model = FlowModel(network, build_loads(network), units)
 
         root = linear_root(model, clock, partial(self._offer, "flow model", resolution))
         if root is not None and self.best[0] < ceiling:

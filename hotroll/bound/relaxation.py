@@ -11,17 +11,17 @@ from hotroll.bound.cuts import Cut
 from hotroll.bound.kinds import Array
 from hotroll.bound.loads import Load
 from hotroll.bound.network import MAX_COST, Network
-from hotroll.bound.program import Clock, Program, Term
+from hotroll.bound.program import Countdown, LinearProgram, Term
 from hotroll.bound.sets import Flow
 
 
-class Model(NamedTuple):
+class FlowModel(NamedTuple):
     network: Network
     loads: list[Load]
     units: tuple[int, int]  # the fewest and the most
 
 
-class Solution(NamedTuple):
+class RelaxedSolution(NamedTuple):
     flow: Flow
     bound: float  # on the plans that use only the arcs in the program
     duals: Array
@@ -34,9 +34,9 @@ class Relaxation:
     `2 * size + v` for its shoulders, the steps from a warm-up that open a body there.
     """
 
-    def __init__(self, model: Model, clock: Clock) -> None:
+    def __init__(self, model: FlowModel, clock: Countdown) -> None:
         self.model, self.network = model, model.network
-        self.program = program = Program(clock)
+        self.program = program = LinearProgram(clock)
         self.cuts: list[Cut] = []
         self.arcs = self.steps = self._cut_rows = self._stand_ins = np.zeros(0, dtype=int)
 
@@ -122,19 +122,19 @@ class Relaxation:
         _, once = np.unique(self.network.kind[cut.nodes], return_index=True)
         return cut.least - cut.weights[once] @ self.network.count[cut.nodes[once]]
 
-    def binding_cuts(self, solution: Solution) -> list[Cut]:
+    def binding_cuts(self, solution: RelaxedSolution) -> list[Cut]:
         return [cut for cut, dual in zip(self.cuts, solution.duals[self._cut_rows], strict=True) if dual > 1e-9]
 
-    def drop_slack_cuts(self, solution: Solution) -> None:
+    def drop_slack_cuts(self, solution: RelaxedSolution) -> None:
         """Cuts must be the program's last rows."""
         self.cuts = self.binding_cuts(solution)
         self.program.delete_rows(self._cut_rows[solution.duals[self._cut_rows] <= 1e-9])
         self._cut_rows = self._cut_rows[: len(self.cuts)]
 
-    def solve(self) -> Solution | None:
+    def solve(self) -> RelaxedSolution | None:
         if (answer := self.program.solve()) is None:
             return None
-        return Solution(self.flow(answer[0]), *self.program.prove(answer[1], self._stand_ins))
+        return RelaxedSolution(self.flow(answer[0]), *self.program.prove(answer[1], self._stand_ins))
 
     def integers(self) -> Array:
         return np.concatenate([self.visits, self.starts, self.ends, self.skips, self.waivers, self.units, self.steps])
@@ -143,7 +143,7 @@ class Relaxation:
         used = values[self.steps] > 1e-7
         return Flow(values[self.visits], self.arcs[used], values[self.steps[used]])
 
-    def reduced_costs(self, solution: Solution) -> Array:
+    def reduced_costs(self, solution: RelaxedSolution) -> Array:
         """Of all the network's arcs. A plan that takes an arc costs at least this much above the bound."""
         network, duals = self.network, solution.duals
         reduced = network.cost + duals[self._arrival_rows(slice(None))] + duals[network.size :][network.tail]

@@ -12,7 +12,7 @@ _ABSOLUTE_MARGIN = 1e-5
 _RELATIVE_MARGIN = 1e-6
 
 
-def grain_of(pool: Pool) -> Decimal:
+def resolution_of(pool: Pool) -> Decimal:
     rules = pool.rules
     amounts = {points for table in astuple(rules.penalty) for _, points in table}
     amounts |= {*rules.soft.values(), *(transition.penalty for transition in rules.transition)}

@@ -23,7 +23,7 @@ class Flow(NamedTuple):
     steps: Array  # along each of them
 
 
-class View(NamedTuple):
+class MergedFlow(NamedTuple):
     """Some layers of a flow, merged by kind."""
 
     layers: Array
@@ -33,7 +33,7 @@ class View(NamedTuple):
     steps: Array  # from kind to kind
 
 
-class Sets(NamedTuple):
+class CandidateSets(NamedTuple):
     """Candidate (i, j) is the set of kinds `order[i, :j + 1]`; its entries are infinite where it is none."""
 
     order: Array
@@ -54,7 +54,7 @@ class Sets(NamedTuple):
                 yield np.sort(members), (row, ends[row])
 
 
-def view_of(network: Network, flow: Flow, layers: Array, runs: bool) -> View:
+def view_of(network: Network, flow: Flow, layers: Array, runs: bool) -> MergedFlow:
     n = len(network.kinds)
     inside = np.isin(network.layer, layers)
     tail, head = network.tail[flow.arcs], network.head[flow.arcs]
@@ -62,10 +62,10 @@ def view_of(network: Network, flow: Flow, layers: Array, runs: bool) -> View:
     steps = np.zeros((n, n))
     np.add.at(steps, (network.kind[tail], network.kind[head]), flow.steps * counted)
     visits = np.bincount(network.kind, flow.visits * inside)
-    return View(layers, runs, visits, 2 * visits - steps.sum(axis=0) - steps.sum(axis=1), steps)
+    return MergedFlow(layers, runs, visits, 2 * visits - steps.sum(axis=0) - steps.sum(axis=1), steps)
 
 
-def grown_sets(view: View, worth: Array) -> Sets:
+def grown_sets(view: MergedFlow, worth: Array) -> CandidateSets:
     """From each kind, keep adding the neighbour whose `worth` most exceeds the entries that it adds."""
     used = np.flatnonzero(view.visits > 1e-6)
     steps = view.steps[np.ix_(used, used)]
@@ -82,10 +82,10 @@ def grown_sets(view: View, worth: Array) -> Sets:
         linked += links[added]
         linked[seeds, added] = -inf
         added = np.where(linked > 1e-6, linked + appeal, -inf).argmax(axis=1)
-    return Sets(order, np.cumsum(extra, axis=1))
+    return CandidateSets(order, np.cumsum(extra, axis=1))
 
 
-def width_bands(view: View) -> Sets:
+def width_bands(view: MergedFlow) -> CandidateSets:
     """All kinds from one to another in order of width."""
     n = len(view.visits)
     first = np.arange(n)[:, None]
@@ -93,4 +93,4 @@ def width_bands(view: View) -> Sets:
     end = np.minimum(last + 1, n)
     below = np.pad(view.steps.cumsum(axis=0).cumsum(axis=1), (1, 0))
     inside = below[end, end] - below[first, end] - below[end, first] + below[first, first]
-    return Sets(end - 1, np.where(last < n, np.cumsum(view.visits[end - 1], axis=1) - inside, inf))
+    return CandidateSets(end - 1, np.where(last < n, np.cumsum(view.visits[end - 1], axis=1) - inside, inf))

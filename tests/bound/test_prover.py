@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from hotroll.bound import counting, integer, lower_bound, prover
-from hotroll.bound.resolution import grain_of, round_up
+from hotroll.bound.resolution import resolution_of, round_up
 from hotroll.io.rules import read_rules
 from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
@@ -116,8 +116,8 @@ def test_nothing_is_printed(capfd):
 
 def test_rounding_up_allows_for_float_error_and_for_the_finest_price():
     pool = pool_of([1000], Rules())
-    assert grain_of(pool) == 1
-    assert grain_of(replace(pool, rules=Rules(soft={"same_width": Decimal("2.25")}))) == Decimal("0.25")
+    assert resolution_of(pool) == 1
+    assert resolution_of(replace(pool, rules=Rules(soft={"same_width": Decimal("2.25")}))) == Decimal("0.25")
     assert round_up(100.000001, Decimal(1)) == 100
     assert round_up(100.01, Decimal(1)) == 101
     assert round_up(100.01, Decimal("0.25")) == Decimal("100.25")

@@ -15,8 +15,8 @@ from hotroll.bound.cuts import find_cuts
 from hotroll.bound.kinds import group
 from hotroll.bound.loads import build_loads
 from hotroll.bound.network import build_network
-from hotroll.bound.program import Clock
-from hotroll.bound.relaxation import Model, Relaxation
+from hotroll.bound.program import Countdown
+from hotroll.bound.relaxation import FlowModel, Relaxation
 from hotroll.model.check import check, warm_up_count
 from hotroll.model.check.unit import length
 from hotroll.model.plan import Plan
@@ -78,9 +78,9 @@ def steps_of(pool, plan, network):
 @pytest.mark.parametrize("seed", range(30))
 def test_no_cut_or_carried_load_excludes_a_plan_or_overcharges_it(seed):
     pool, plan = pool_around_a_plan(seed)
-    score, clock, network = check(pool, plan), Clock(600), build_network(group(pool))
+    score, clock, network = check(pool, plan), Countdown(600), build_network(group(pool))
     assert score.feasible
-    model = Model(network, build_loads(network), unit_range(pool))
+    model = FlowModel(network, build_loads(network), unit_range(pool))
     relaxation = Relaxation(model, clock)
     relaxation.add_arcs(np.arange(len(network.cost)))
     for _ in range(6):

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from hotroll.io.tables.grid import Cell, Grid, check_size, to_cell
+from hotroll.io.tables.grid import Grid, RawCell, check_size, to_cell
 from hotroll.model.errors import InputError
 
 
@@ -79,7 +79,7 @@ def _from_pandas(frame: Any) -> Grid:
 
 
 def _grid(name: str, header: Sequence[object], columns: Sequence[Sequence[object]]) -> Grid:
-    rows: list[list[Cell]] = [list(map(to_cell, row)) for row in (header, *zip(*columns, strict=True))]
+    rows: list[list[RawCell]] = [list(map(to_cell, row)) for row in (header, *zip(*columns, strict=True))]
     grid = Grid.of(name, enumerate(rows))
     grid.typed = True
     return grid

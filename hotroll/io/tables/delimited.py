@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from hotroll.io.tables.grid import BLANKS, HEAD_ROWS, MAX_CELLS, Cell, Grid, too_many_cells, too_many_rows
+from hotroll.io.tables.grid import BLANKS, HEAD_ROWS, MAX_CELLS, Grid, RawCell, too_many_cells, too_many_rows
 from hotroll.io.text import decode
 from hotroll.model.errors import InputError
 
@@ -16,7 +16,7 @@ _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def read_delimited(data: bytes, name: str, encoding: str | None, likeness: Callable[[Sequence[Cell]], int]) -> Grid:
+def read_delimited(data: bytes, name: str, encoding: str | None, likeness: Callable[[Sequence[RawCell]], int]) -> Grid:
     """`likeness` says how much a row looks like the header."""
     text, codec, inferred = decode(data, name, encoding)
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
@@ -36,14 +36,14 @@ def read_delimited(data: bytes, name: str, encoding: str | None, likeness: Calla
     return grid
 
 
-def _fit(head: str, separator: str, likeness: Callable[[Sequence[Cell]], int]) -> tuple[int, int]:
+def _fit(head: str, separator: str, likeness: Callable[[Sequence[RawCell]], int]) -> tuple[int, int]:
     reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
     rows = list(islice(filter(any, reader), HEAD_ROWS))
     widths = sorted(map(len, rows)) or [0]
     return max(map(likeness, rows), default=0), widths[len(widths) // 2]
 
 
-def _rows(text: str, separator: str, name: str) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(text: str, separator: str, name: str) -> Iterator[tuple[int, list[RawCell]]]:
     # Strictness catches a stray quote, which would swallow the rows after it; spaces after a closing one do no harm.
     mark = re.escape(separator)
     padded = re.compile(rf'((?:^|{mark}) *"(?:[^"\r\n]|"")*") +(?={mark}|\r|$)', re.MULTILINE)

@@ -8,7 +8,7 @@ from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
 from hotroll.model.wording import listed
 
-Cell = str | int | float | Decimal
+RawCell = str | int | float | Decimal
 """Trimmed text (empty for a blank), or a number that the format itself stores as one."""
 
 HEAD_ROWS = 100  # the header is among this many non-empty rows
@@ -22,7 +22,7 @@ BLANKS = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 @dataclass
 class Grid:
     name: str  # for messages: the file, and its sheet
-    rows: list[list[Cell]]  # the non-empty ones
+    rows: list[list[RawCell]]  # the non-empty ones
     numbers: list[int]  # each row's number as the user sees it
     separator: str | None = None  # of a text file
     typed: bool = False  # made by a program: the first row is the header, and a point is a decimal point
@@ -31,7 +31,7 @@ class Grid:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, name: str, rows: Iterable[tuple[int, list[Cell]]]) -> "Grid":
+    def of(cls, name: str, rows: Iterable[tuple[int, list[RawCell]]]) -> "Grid":
         grid = cls(name, [], [])
         for number, row in rows:
             if row.count("") < len(row):
@@ -60,7 +60,7 @@ def check_size(name: str, rows: int, columns: int) -> None:
         raise too_many_cells(name)
 
 
-def to_cell(value: object) -> Cell:
+def to_cell(value: object) -> RawCell:
     if isinstance(value, str):
         return value.strip(BLANKS)
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
@@ -70,12 +70,12 @@ def to_cell(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
-def cell_text(cell: Cell) -> str:
+def cell_text(cell: RawCell) -> str:
     """Workbooks store 101 as 101.0, which would be another id."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def quoted(cell: Cell) -> str:
+def quoted(cell: RawCell) -> str:
     """A cell for a message: short, and with control characters spelled out."""
     text = cell_text(cell)
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:60])

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from hotroll.io.tables.vocabulary import FIELDS, MEASURES, Field, Measure
+from hotroll.io.tables.vocabulary import FIELDS, MEASURES, KnownColumn, UnitOfMeasure
 
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
 _WORD = re.compile(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+")
@@ -17,16 +17,16 @@ _NAMES = frozenset(name for field in FIELDS.values() for name in field.names)
 class Header(NamedTuple):
     key: str  # letters and digits only, in lower case
     stem: str  # the key without the unit
-    measure: Measure | None
+    measure: UnitOfMeasure | None
     remark: str  # what stands in brackets and is not a known unit
 
-    def names(self, field: Field) -> bool:
+    def names(self, field: KnownColumn) -> bool:
         name = self.stem if field.measure else self.key
         # A header may give the name in both languages.
         halves = {"".join(_CHINESE.findall(name)), _CHINESE.sub("", name)}
         return name in field.names or halves <= field.names
 
-    def could_be(self, field: Field) -> bool:
+    def could_be(self, field: KnownColumn) -> bool:
         return self.names(field) or any(hint in self.key for hint in field.hints)
 
 
@@ -50,7 +50,7 @@ def parse_header(text: str) -> Header:
     return Header(key, key, None, remark)
 
 
-def measure_named(text: str) -> Measure | None:
+def measure_named(text: str) -> UnitOfMeasure | None:
     words = _words(unicodedata.normalize("NFKC", text).casefold())
     return MEASURES.get("".join(words[1:] if len(words) > 1 and words[0] == "in" else words))
 

@@ -3,13 +3,13 @@
 import re
 
 from hotroll.io.tables.grid import quoted
-from hotroll.io.tables.table import Column, Table
+from hotroll.io.tables.table import Column, InputTable
 
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")  # how a spreadsheet saves a long number
 _EXACT_DIGITS = 10**15
 
 
-def read_ids(table: Table, column: Column) -> list[str]:
+def read_ids(table: InputTable, column: Column) -> list[str]:
     ids = column.texts()
     for index, (cell, text) in enumerate(zip(column.cells, ids, strict=True)):
         if not text:

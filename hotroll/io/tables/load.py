@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from hotroll.io.tables.delimited import read_delimited
 from hotroll.io.tables.grid import Grid, quoted
-from hotroll.io.tables.table import Table, fields_in, find_header, is_own, to_table
+from hotroll.io.tables.table import InputTable, fields_in, find_header, is_own, to_table
 from hotroll.io.text import read_bytes
 from hotroll.model.errors import InputError
 from hotroll.model.wording import listed
 
 if TYPE_CHECKING:
-    from hotroll.io.tables.workbook import Workbook
+    from hotroll.io.tables.workbook import WorkbookReader
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ARROW = (b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")
@@ -21,7 +21,7 @@ _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"
 
 def load_table(
     source: object, mapping: Mapping[str, str], wanted: tuple[str, ...], sheet: str | int | None, encoding: str | None
-) -> Table:
+) -> InputTable:
     """`wanted` are the fields by which the right sheet of a workbook is known."""
     table = to_table(_grid(source, mapping, wanted, sheet, encoding), mapping)
     if table.grid.code_page:
@@ -38,9 +38,9 @@ def _grid(
         return read_frame(source)
     name, data = os.fspath(source), read_bytes(source)
     if data.startswith(_WORKBOOK):
-        from hotroll.io.tables.workbook import Workbook
+        from hotroll.io.tables.workbook import WorkbookReader
 
-        book = Workbook(data, name)
+        book = WorkbookReader(data, name)
         return _only_sheet(book, mapping, wanted) if sheet is None else book.grid(book.find(sheet))
     if data.startswith(_ARROW):
         from hotroll.io.tables.arrow import read_arrow_file
@@ -51,7 +51,7 @@ def _grid(
     return read_delimited(data, name, encoding, lambda row: len(fields_in(row, mapping)))
 
 
-def _only_sheet(book: "Workbook", mapping: Mapping[str, str], wanted: tuple[str, ...]) -> Grid:
+def _only_sheet(book: "WorkbookReader", mapping: Mapping[str, str], wanted: tuple[str, ...]) -> Grid:
     grids = {sheet: grid for sheet in book.visible if (grid := book.grid(sheet)).rows}
     if not grids:
         raise InputError(f"{book.name} is empty. It needs a header row, then a row for each slab.")
@@ -68,7 +68,7 @@ def _only_sheet(book: "Workbook", mapping: Mapping[str, str], wanted: tuple[str,
     return grid
 
 
-def _report_code_page(table: Table, mapping: Mapping[str, str]) -> None:
+def _report_code_page(table: InputTable, mapping: Mapping[str, str]) -> None:
     """A known header in other than ASCII proves the code page; otherwise the user must judge a sample."""
     headers = [column.header for column in table.columns if not column.header.isascii()]
     if any(fields_in([header], mapping) and "°" not in header for header in headers):

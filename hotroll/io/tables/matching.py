@@ -6,8 +6,8 @@ from difflib import get_close_matches
 
 from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.headers import parse_header
-from hotroll.io.tables.table import Column, Table
-from hotroll.io.tables.vocabulary import FIELDS, Field
+from hotroll.io.tables.table import Column, InputTable
+from hotroll.io.tables.vocabulary import FIELDS, KnownColumn
 from hotroll.model.errors import InputError
 from hotroll.model.wording import listed
 
@@ -28,7 +28,7 @@ def _toml_text(text: str) -> str:
 
 
 def match_columns(
-    table: Table, mapping: Mapping[str, str], required: Collection[str], optional: Collection[str]
+    table: InputTable, mapping: Mapping[str, str], required: Collection[str], optional: Collection[str]
 ) -> dict[str, Column]:
     """Find the columns of `mapping`, which is `[columns]`, then the other fields by their headers."""
     wanted = [name for name in FIELDS if name in required or name in optional]
@@ -56,14 +56,14 @@ def match_columns(
     return matched
 
 
-def columns_called(table: Table, header: str) -> list[Column]:
+def columns_called(table: InputTable, header: str) -> list[Column]:
     """The columns with exactly this header, or else with it in another case or spacing."""
     key = parse_header(header).key
     exact = [column for column in table.columns if column.header == header]
     return exact or [column for column in table.columns if key and parse_header(column.header).key == key]
 
 
-def warn_of_near_misses(table: Table, matched: Mapping[str, Column], carried: Collection[Column]) -> None:
+def warn_of_near_misses(table: InputTable, matched: Mapping[str, Column], carried: Collection[Column]) -> None:
     """A misspelt optional column would otherwise lift its rule unnoticed."""
     missing = {parse_header(name).stem: name for name in FIELDS if name not in matched and "_" in name}
     no_temps = not any(name.endswith("_temp_c") for name in matched)
@@ -78,13 +78,13 @@ def warn_of_near_misses(table: Table, matched: Mapping[str, Column], carried: Co
             )
 
 
-def _candidates(field: Field, columns: list[Column], required: bool) -> list[Column]:
+def _candidates(field: KnownColumn, columns: list[Column], required: bool) -> list[Column]:
     headers = {column: parse_header(column.header) for column in columns}
     named = [column for column, header in headers.items() if header.could_be(field)]
     return named or [column for column, header in headers.items() if required and header.key in field.fallbacks]
 
 
-def _problem(table: Table, name: str, columns: list[Column], mapped: str | None, required: bool) -> str | None:
+def _problem(table: InputTable, name: str, columns: list[Column], mapped: str | None, required: bool) -> str | None:
     if len(columns) > 1:
         twins = len({column.header for column in columns}) < len(columns)
         labels = [f"{column.label} (column {column.letter})" if twins else column.label for column in columns]
@@ -103,7 +103,7 @@ def _problem(table: Table, name: str, columns: list[Column], mapped: str | None,
     return None
 
 
-def _columns_error(table: Table, problems: Mapping[str, str], found: Mapping[str, list[Column]]) -> ColumnsError:
+def _columns_error(table: InputTable, problems: Mapping[str, str], found: Mapping[str, list[Column]]) -> ColumnsError:
     lines = [f"{table.name}: cannot tell which column is which.", *(f"  {problem}" for problem in problems.values())]
     if not all(found[name] for name in problems):
         lines.append(f"Its headers are: {listed([column.label for column in table.columns], 40)}.")
@@ -116,7 +116,7 @@ def _columns_error(table: Table, problems: Mapping[str, str], found: Mapping[str
     return ColumnsError("\n".join(lines), {name: found[name] for name in problems})
 
 
-def _refuse_shared(table: Table, matched: Mapping[str, Column]) -> None:
+def _refuse_shared(table: InputTable, matched: Mapping[str, Column]) -> None:
     """Only a pin, which is both ends of a window, or a copy under a name of the user's may share a column."""
     seen: dict[Column, str] = {}
     for name, column in matched.items():

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
-from hotroll.io.tables.grid import Cell, quoted
-from hotroll.io.tables.table import Column, Table
+from hotroll.io.tables.grid import RawCell, quoted
+from hotroll.io.tables.table import Column, InputTable
 from hotroll.model.errors import InputError
 
 NO_VALUE = frozenset(["", "-", "--", "–", "—", "na", "n/a", "nan", "null", "none", "<na>", "\\n", "无"])
@@ -23,11 +23,11 @@ def _spelling(mark: str, grouping: str) -> re.Pattern[str]:
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 
 
-def is_blank(cell: Cell) -> bool:
+def is_blank(cell: RawCell) -> bool:
     return isinstance(cell, str) and cell.lower() in NO_VALUE
 
 
-def parse_number(cell: Cell, mark: str) -> Decimal | None:
+def parse_number(cell: RawCell, mark: str) -> Decimal | None:
     """None where the cell is no number with this decimal mark."""
     if not isinstance(cell, str):
         return Decimal(str(cell))
@@ -47,7 +47,7 @@ def rounded(value: Decimal) -> Decimal:
     return Decimal(int(value)) if value == int(value) else value.normalize()
 
 
-def decimal_mark(table: Table, columns: Iterable[Column], stated: str | None) -> str:
+def decimal_mark(table: InputTable, columns: Iterable[Column], stated: str | None) -> str:
     """The stated mark, or the one that the table's own numbers prove."""
     if stated is not None:
         if stated.lower() not in _MARKS:
@@ -76,7 +76,7 @@ def decimal_mark(table: Table, columns: Iterable[Column], stated: str | None) ->
     return "."
 
 
-def _evidence(table: Table, columns: Iterable[Column]) -> tuple[dict[str, str], dict[str, str]]:
+def _evidence(table: InputTable, columns: Iterable[Column]) -> tuple[dict[str, str], dict[str, str]]:
     """By mark: the first cell that is a number only with it, and the first that has it and reads both ways."""
     proofs: dict[str, str] = {}
     doubts: dict[str, str] = {}
@@ -99,7 +99,7 @@ def _evidence(table: Table, columns: Iterable[Column]) -> tuple[dict[str, str], 
 
 
 def read_numbers(
-    table: Table,
+    table: InputTable,
     column: Column,
     mark: str,
     *,
@@ -108,8 +108,8 @@ def read_numbers(
     objection: Callable[[Decimal], str | None] | None = None,
 ) -> list[Decimal | None]:
     """A column's values, with None for blank and bad cells. `blank` is the fault of a blank, if it is one."""
-    values: dict[Cell, Decimal] = {}
-    faults: dict[Cell, str] = {}
+    values: dict[RawCell, Decimal] = {}
+    faults: dict[RawCell, str] = {}
     for cell in set(column.cells):  # a pool has few distinct values
         number = parse_number(cell, mark)
         if is_blank(cell):

@@ -10,7 +10,7 @@ from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import columns_called, match_columns
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
-from hotroll.io.tables.table import Column, Table
+from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
@@ -52,7 +52,7 @@ def read_plan(
     return Plan({unit: slabs for unit, slabs in members.items() if slabs}, unknown)
 
 
-def _as_in_pool(table: Table, ids: list[str], known: Collection[str]) -> list[str]:
+def _as_in_pool(table: InputTable, ids: list[str], known: Collection[str]) -> list[str]:
     if not table.own or not table.grid.separator:
         # Cut down, or saved as a workbook, plan.csv still has its guards.
         ids = max(ids, list(map(unguard, ids)), key=lambda spelt: sum(each in known for each in spelt))
@@ -69,7 +69,7 @@ def _as_in_pool(table: Table, ids: list[str], known: Collection[str]) -> list[st
     return ids
 
 
-def _rows_by_unit(table: Table, column: Column, mark: str) -> dict[int, list[int]]:
+def _rows_by_unit(table: InputTable, column: Column, mark: str) -> dict[int, list[int]]:
     rows = [row for row, cell in enumerate(column.cells) if not is_blank(cell)]
     if blank := [number for number, cell in zip(table.numbers, column.cells, strict=True) if is_blank(cell)]:
         table.warn(f"{column.label} is blank in {rows_named(blank)}, so those slabs are not in the plan.")
@@ -90,7 +90,7 @@ def _rows_by_unit(table: Table, column: Column, mark: str) -> dict[int, list[int
     return by_unit
 
 
-def _sort_by_position(table: Table, column: Column, mark: str, rows: dict[int, list[int]]) -> None:
+def _sort_by_position(table: InputTable, column: Column, mark: str, rows: dict[int, list[int]]) -> None:
     if all(map(is_blank, column.cells)):
         return
     places: Sequence[Decimal | None] = read_numbers(table, column, mark, blank=None)

@@ -8,8 +8,8 @@ from typing import Any
 from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.numbers import is_blank, read_numbers
-from hotroll.io.tables.table import Column, Table
-from hotroll.io.tables.vocabulary import FIELDS, MEASURES, Field, Measure
+from hotroll.io.tables.table import Column, InputTable
+from hotroll.io.tables.vocabulary import FIELDS, MEASURES, KnownColumn, UnitOfMeasure
 from hotroll.model.errors import InputError
 
 
@@ -45,7 +45,7 @@ QUANTITIES = tuple(_DEMANDS)
 _MISTAKEN_FOR = {"mm": ("m", "in", "cm"), "m": ("km", "mm", "ft"), "°C": ("f",)}
 
 
-def read_quantity(table: Table, name: str, column: Column, mark: str) -> list[Any]:
+def read_quantity(table: InputTable, name: str, column: Column, mark: str) -> list[Any]:
     """The column's values in hotroll's unit; empty where an optional column is wholly blank."""
     field, (objection, blank) = FIELDS[name], _DEMANDS[name]
     if blank != _BLANK and all(map(is_blank, column.cells)):
@@ -63,7 +63,7 @@ def read_quantity(table: Table, name: str, column: Column, mark: str) -> list[An
     return [None if value is None else int(value) for value in values] if objection is _unit_number else values
 
 
-def _stated_measure(table: Table, field: Field, column: Column) -> Measure | None:
+def _stated_measure(table: InputTable, field: KnownColumn, column: Column) -> UnitOfMeasure | None:
     header = parse_header(column.header)
     if field.measure is None:
         return None
@@ -81,7 +81,7 @@ def _stated_measure(table: Table, field: Field, column: Column) -> Measure | Non
 
 
 def _warn_if_implausible(
-    table: Table, field: Field, column: Column, values: list[Decimal | None], converted: bool
+    table: InputTable, field: KnownColumn, column: Column, values: list[Decimal | None], converted: bool
 ) -> None:
     if field.plausible is None:
         return
@@ -100,7 +100,7 @@ def _warn_if_implausible(
     )
 
 
-def _advice(field: Field, column: Column, value: Decimal, converted: bool) -> str | None:
+def _advice(field: KnownColumn, column: Column, value: Decimal, converted: bool) -> str | None:
     """What to try where a whole column is implausible."""
     if field.measure is None or field.plausible is None:
         return "Hardness is a group number, not a measured hardness."

@@ -13,7 +13,7 @@ from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import ColumnsError, columns_called, match_columns, warn_of_near_misses
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
 from hotroll.io.tables.quantities import QUANTITIES, read_quantity
-from hotroll.io.tables.table import Column, Table
+from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.vocabulary import FIELDS
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
@@ -74,7 +74,7 @@ def read_slabs(
     return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
 
 
-def _drop_derived(table: Table) -> None:
+def _drop_derived(table: InputTable) -> None:
     """Leave out what hotroll worked out for a plan, and give back the headers that made way for it."""
     table.columns = [each for each in table.columns if each.header == "position" or not _DERIVED.fullmatch(each.header)]
     for column in table.columns:
@@ -89,7 +89,7 @@ def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def _unique_ids(table: Table, column: Column) -> list[str]:
+def _unique_ids(table: InputTable, column: Column) -> list[str]:
     ids = read_ids(table, column)
     first: dict[str, int] = {}
     for index, slab_id in enumerate(ids):
@@ -100,7 +100,7 @@ def _unique_ids(table: Table, column: Column) -> list[str]:
     return ids
 
 
-def _check_windows(table: Table, values: Mapping[str, list[Any]]) -> None:
+def _check_windows(table: InputTable, values: Mapping[str, list[Any]]) -> None:
     windows = zip(values.get("earliest_unit", ()), values.get("latest_unit", ()), strict=False)
     for index, (earliest, latest) in enumerate(windows):
         if earliest and latest and earliest > latest:
@@ -108,7 +108,7 @@ def _check_windows(table: Table, values: Mapping[str, list[Any]]) -> None:
 
 
 def _rule_columns(
-    table: Table, matched: Mapping[str, Column], rules: Rules
+    table: InputTable, matched: Mapping[str, Column], rules: Rules
 ) -> tuple[dict[str, Column], dict[str, Column]]:
     """The columns of the transitions and of the unit totals, by the names that those rules use."""
 
@@ -132,7 +132,7 @@ def _rule_columns(
     return stepped, {rule.column: find("unit_total", rule.column) for rule in rules.unit_total}
 
 
-def _carried(table: Table, matched: Mapping[str, Column], ruled: Mapping[str, Column]) -> dict[str, list[str]]:
+def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[str, Column]) -> dict[str, list[str]]:
     """Every other column as text, in the table's order, under the name that the rules give it or its header."""
     named = {name: column for name, column in {**matched, **ruled}.items() if name not in FIELDS}
     used = {*matched.values(), *ruled.values()}
@@ -153,7 +153,7 @@ def _carried(table: Table, matched: Mapping[str, Column], ruled: Mapping[str, Co
     return {name: column.texts() for name, column in carried.items()}
 
 
-def _warn_of_absent_values(table: Table, rules: Rules, extra: Mapping[str, list[str]]) -> None:
+def _warn_of_absent_values(table: InputTable, rules: Rules, extra: Mapping[str, list[str]]) -> None:
     """A pool need not hold every grade that the rules name, but one spelt in another case is a slip."""
     for name in dict.fromkeys(rule.column for rule in rules.transition):
         sides = [
@@ -167,7 +167,7 @@ def _warn_of_absent_values(table: Table, rules: Rules, extra: Mapping[str, list[
             table.warn(f"no slab has any of the values of {name} that a [[transition]] names. Check their spelling.")
 
 
-def _own_plan(table: Table, matched: Mapping[str, Column], mark: str) -> Plan | None:
+def _own_plan(table: InputTable, matched: Mapping[str, Column], mark: str) -> Plan | None:
     if "unit" not in matched:
         return None
     units: dict[str, list[int]] = {}

@@ -10,8 +10,8 @@ from hotroll.io.tables.grid import (
     HEAD_ROWS,
     MAX_CELLS,
     MAX_COLUMNS,
-    Cell,
     Grid,
+    RawCell,
     cell_text,
     check_size,
     column_letter,
@@ -36,7 +36,7 @@ _TOTAL = re.compile(r"(?:(?:grand |sub-? ?)?totals?|sum|合\s*计|总\s*计|小\
 class Column:
     header: str  # empty where it has none
     letter: str
-    cells: Sequence[Cell]
+    cells: Sequence[RawCell]
 
     @property
     def label(self) -> str:
@@ -47,7 +47,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class InputTable:
     grid: Grid
     columns: list[Column] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)  # of the data rows
@@ -80,7 +80,7 @@ class Table:
             raise InputError("\n".join([opening, *lines]))
 
 
-def fields_in(row: Sequence[Cell], mapping: Mapping[str, str]) -> set[str]:
+def fields_in(row: Sequence[RawCell], mapping: Mapping[str, str]) -> set[str]:
     """The fields that a row's cells could name."""
     texts = [cell for cell in row[:MAX_COLUMNS] if isinstance(cell, str) and cell]
     keys = {parse_header(text).key for text in texts}
@@ -104,15 +104,15 @@ def find_header(grid: Grid, mapping: Mapping[str, str]) -> int:
     return scores.index(max(scores))
 
 
-def is_own(header: Sequence[Cell]) -> bool:
+def is_own(header: Sequence[RawCell]) -> bool:
     return _OWN_HEADER.issubset(header)
 
 
-def to_table(grid: Grid, mapping: Mapping[str, str]) -> Table:
+def to_table(grid: Grid, mapping: Mapping[str, str]) -> InputTable:
     if not grid.rows:
         raise InputError(f"{grid.name} is empty. It needs a header row, then a row for each slab.")
     at = find_header(grid, mapping)
-    table = Table(grid, own=is_own(grid.rows[at]))
+    table = InputTable(grid, own=is_own(grid.rows[at]))
     headers, start = _headers(grid, at)
     if at:
         table.note(f"The header is in row {grid.numbers[at]}; the rows above it are left out")
@@ -156,7 +156,7 @@ def _is_measured(header: str) -> bool:
     return not {"unit", "slab_id", "position"}.intersection(_fields_named(header))
 
 
-def _data_rows(table: Table, at: int, start: int) -> list[list[Cell]]:
+def _data_rows(table: InputTable, at: int, start: int) -> list[list[RawCell]]:
     grid, rows, left_out = table.grid, [], []
     header = grid.rows[at]
     for number, row in zip(grid.numbers[start:], grid.rows[start:], strict=True):
@@ -170,7 +170,7 @@ def _data_rows(table: Table, at: int, start: int) -> list[list[Cell]]:
     return rows
 
 
-def _is_aside(row: list[Cell], last: bool) -> bool:
+def _is_aside(row: list[RawCell], last: bool) -> bool:
     blanks = row.count("")
     first = str(next(cell for cell in row if cell != "") if blanks else row[0])
     if first.startswith(("#", "```")) and len(row) - blanks == 1:
@@ -178,7 +178,7 @@ def _is_aside(row: list[Cell], last: bool) -> bool:
     return bool((blanks or last) and _TOTAL.fullmatch(first))
 
 
-def _check_lengths(table: Table, rows: list[list[Cell]], headers: list[str]) -> None:
+def _check_lengths(table: InputTable, rows: list[list[RawCell]], headers: list[str]) -> None:
     """A separator too many or too few moves every later value to the wrong column."""
     named = max((index + 1 for index, header in enumerate(headers) if header), default=0)
     width, lengths = len(headers), set(map(len, rows))

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 
-class Measure(NamedTuple):
+class UnitOfMeasure(NamedTuple):
     """A unit of measure; (value + offset) * scale is in millimetres or degrees Celsius."""
 
     symbol: str
@@ -13,38 +13,38 @@ class Measure(NamedTuple):
     scale: Decimal
     offset: Decimal = Decimal(0)
 
-    def convert(self, value: Decimal, to: "Measure") -> Decimal:
+    def convert(self, value: Decimal, to: "UnitOfMeasure") -> Decimal:
         return (value + self.offset) * self.scale / to.scale
 
 
-MM = Measure("mm", "length", Decimal(1))
-METRE = Measure("m", "length", Decimal(1000))
-CELSIUS = Measure("°C", "temperature", Decimal(1))
+MM = UnitOfMeasure("mm", "length", Decimal(1))
+METRE = UnitOfMeasure("m", "length", Decimal(1000))
+CELSIUS = UnitOfMeasure("°C", "temperature", Decimal(1))
 
 _SPELLINGS = {
-    Measure("µm", "length", Decimal("0.001")): "μm um micron microns 微米",
+    UnitOfMeasure("µm", "length", Decimal("0.001")): "μm um micron microns 微米",
     MM: "mm millimetre millimetres millimeter millimeters 毫米",
-    Measure("cm", "length", Decimal(10)): "cm centimetre centimetres centimeter centimeters 厘米",
-    Measure("dm", "length", Decimal(100)): "dm 分米",
+    UnitOfMeasure("cm", "length", Decimal(10)): "cm centimetre centimetres centimeter centimeters 厘米",
+    UnitOfMeasure("dm", "length", Decimal(100)): "dm 分米",
     METRE: "m metre metres meter meters 米",
-    Measure("km", "length", Decimal(10**6)): "km kilometre kilometres kilometer kilometers 千米 公里",
-    Measure("inches", "length", Decimal("25.4")): "in inch inches 英寸",
-    Measure("feet", "length", Decimal("304.8")): "ft foot feet 英尺",
-    Measure("yards", "length", Decimal("914.4")): "yd yds yards",
+    UnitOfMeasure("km", "length", Decimal(10**6)): "km kilometre kilometres kilometer kilometers 千米 公里",
+    UnitOfMeasure("inches", "length", Decimal("25.4")): "in inch inches 英寸",
+    UnitOfMeasure("feet", "length", Decimal("304.8")): "ft foot feet 英尺",
+    UnitOfMeasure("yards", "length", Decimal("914.4")): "yd yds yards",
     CELSIUS: "c degc celsius 摄氏度 度",
-    Measure("°F", "temperature", Decimal(5) / 9, Decimal(-32)): "f degf fahrenheit 华氏度",
-    Measure("kelvin", "temperature", Decimal(1), Decimal("-273.15")): "k kelvin",
+    UnitOfMeasure("°F", "temperature", Decimal(5) / 9, Decimal(-32)): "f degf fahrenheit 华氏度",
+    UnitOfMeasure("kelvin", "temperature", Decimal(1), Decimal("-273.15")): "k kelvin",
 }
 MEASURES = {spelling: measure for measure, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 
 @dataclass(frozen=True)
-class Field:
+class KnownColumn:
     """Names are in lower case, without spaces, punctuation or unit."""
 
     name: str
     names: frozenset[str]
-    measure: Measure | None = None
+    measure: UnitOfMeasure | None = None
     hints: tuple[str, ...] = ()  # a header with one of these in it could be this field too
     fallbacks: frozenset[str] = frozenset()  # count only where no column has one of `names`
     plausible: tuple[float, float] | None = None
@@ -56,25 +56,27 @@ def _names(words: str, before: str = "", after: str = "") -> frozenset[str]:
     return frozenset(head + word + tail for word in words.split() for head in heads for tail in tails)
 
 
-def _dimension(name: str, english: str, chinese: str, measure: Measure, plausible: tuple[float, float]) -> Field:
+def _dimension(
+    name: str, english: str, chinese: str, measure: UnitOfMeasure, plausible: tuple[float, float]
+) -> KnownColumn:
     # "Slab width" and 原料宽度 are left out: they are the size before rolling.
     of_strip = "strip coil target nominal order ordered aim rolled rolling finish finished final exit product"
     names = _names(english, of_strip, "target nominal aim")
     names |= _names(chinese, "公称 目标 钢卷 带钢 成品 轧制 订单 订货 合同 计划 热轧 出口")
-    return Field(name, names, measure, (*english.split()[:2], chinese.split()[0]), plausible=plausible)
+    return KnownColumn(name, names, measure, (*english.split()[:2], chinese.split()[0]), plausible=plausible)
 
 
-def _temperature(name: str, english: str, short: str, chinese: str, plausible: tuple[float, float]) -> Field:
+def _temperature(name: str, english: str, short: str, chinese: str, plausible: tuple[float, float]) -> KnownColumn:
     names = _names(" ".join(word + tail for word in english.split() for tail in ("temp", "temperature")), "target aim")
     names |= _names(short, "target aim", "temp") | _names(chinese, "目标", "目标值")
-    return Field(name, names, CELSIUS, plausible=plausible)
+    return KnownColumn(name, names, CELSIUS, plausible=plausible)
 
 
 _NUMBER = "id no nr num number code"
 FIELDS = {
     field.name: field
     for field in (
-        Field(
+        KnownColumn(
             "slab_id",
             _names("slab", after=f"{_NUMBER} name") | _names("板坯号 板坯编号 板坯id 坯号 坯料号 钢坯号 铸坯号 板坯"),
             fallbacks=_names("id 材料号 物料号 钢卷号 卷号 编号")
@@ -82,7 +84,7 @@ FIELDS = {
         ),
         _dimension("width_mm", "width wdth wid", "宽度 宽", MM, (300, 5500)),
         _dimension("thickness_mm", "thickness gauge gage thick thk", "厚度 厚", MM, (0.6, 60)),
-        Field(
+        KnownColumn(
             "hardness",
             _names("hardness", after="group class grade level code index") | _names("硬度", after="组 等级 级别 组别"),
             hints=("hardness", "硬度"),
@@ -92,17 +94,17 @@ FIELDS = {
         _temperature("discharge_temp_c", "discharge discharging dropout furnaceexit", "", "出炉温度", (900, 1400)),
         _temperature("finishing_temp_c", "finishing finish finishrolling", "fdt", "终轧温度 精轧出口温度", (600, 1150)),
         _temperature("coiling_temp_c", "coiling coiler", "ct", "卷取温度 卷曲温度", (50, 900)),
-        Field("earliest_unit", _names("earliestunit 最早单元 最早轧制单元")),
-        Field("latest_unit", _names("latestunit 最晚单元 最迟单元 最晚轧制单元")),
-        Field("latest_start_m", _names("lateststart 最晚开始位置 最迟开始位置"), METRE),
-        Field("skip_penalty", _names("skippenalty skipcost 不轧惩罚 未排惩罚")),
-        Field(
+        KnownColumn("earliest_unit", _names("earliestunit 最早单元 最早轧制单元")),
+        KnownColumn("latest_unit", _names("latestunit 最晚单元 最迟单元 最晚轧制单元")),
+        KnownColumn("latest_start_m", _names("lateststart 最晚开始位置 最迟开始位置"), METRE),
+        KnownColumn("skip_penalty", _names("skippenalty skipcost 不轧惩罚 未排惩罚")),
+        KnownColumn(
             "unit",
             _names("unit rollingunit", after=_NUMBER)
             | _names("单元 轧制单元 轧制单位 生产系列 辊期", after="号 id 编号"),
             fallbacks=_names("campaign round 计划号 轧制计划号", after=_NUMBER),
         ),
-        Field(
+        KnownColumn(
             "position",
             _names("position pos sequence seq", "rolling", "no inunit") | _names("顺序 顺序号 轧制顺序 轧制序号 轧序"),
         ),

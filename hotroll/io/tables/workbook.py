@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hotroll.io.tables.grid import MAX_ROWS, Cell, Grid, check_size, quoted, to_cell
+from hotroll.io.tables.grid import MAX_ROWS, Grid, RawCell, check_size, quoted, to_cell
 from hotroll.io.text import MAX_BYTES
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
@@ -21,7 +21,7 @@ _ERROR_CELL = re.compile(rb' t="e"[^<>]*>')
 _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
-class Workbook:
+class WorkbookReader:
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
         with self._reading():
@@ -109,7 +109,7 @@ def _check_extent(xml: bytes, name: str) -> None:
     check_size(name, rows, max(map(_column_index, set(_WIDE_CELL.findall(xml))), default=0) + 1)
 
 
-def _mark_failed_formulas(xml: bytes, rows: list[list[Cell]]) -> None:
+def _mark_failed_formulas(xml: bytes, rows: list[list[RawCell]]) -> None:
     """calamine gives these as blanks, and a blank would lift a slab's window."""
     for pattern, mark in ((_UNCOMPUTED, "#UNCALCULATED"), (_ERROR_CELL, "#ERROR")):
         for found in pattern.finditer(xml):
@@ -119,7 +119,7 @@ def _mark_failed_formulas(xml: bytes, rows: list[list[Cell]]) -> None:
                 rows[place[0]][place[1]] = rows[place[0]][place[1]] or mark
 
 
-def _fill_down(rows: list[list[Cell]], column: int) -> None:
+def _fill_down(rows: list[list[RawCell]], column: int) -> None:
     """A cell merged down a column, such as a unit's number, holds for each of its rows."""
     for row in rows[1:]:
         if column < len(row) and row.count("") < len(row):

@@ -6,10 +6,10 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from hotroll.io.vrplib.costs import Array, read_costs
+from hotroll.io.vrplib.costs import Floats, read_costs
 from hotroll.io.vrplib.matrix import checked_routes, routing_from_matrix
 from hotroll.io.vrplib.solution import read_solution, solution_text
-from hotroll.io.vrplib.syntax import Document, parse
+from hotroll.io.vrplib.syntax import VrplibFile, parse
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Rounding, Routing
 
@@ -37,7 +37,7 @@ def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int |
     return Routing(demands, capacity, coords, matrix, rounding, routes, document.values.get("NAME") or Path(path).stem)
 
 
-def _capacity(document: Document) -> float | None:
+def _capacity(document: VrplibFile) -> float | None:
     loads = [key for key in ("CAPACITY", "DEMAND_SECTION") if key in document]
     kind = document.word("TYPE") or ("CVRP" if loads else "TSP")
     if kind in _TOURS and loads:
@@ -47,7 +47,7 @@ def _capacity(document: Document) -> float | None:
     return None if kind in _TOURS else document.positive("CAPACITY")
 
 
-def _depot(document: Document) -> int:
+def _depot(document: VrplibFile) -> int:
     if "DEPOT_SECTION" not in document:
         return 0
     nodes = document.stream("DEPOT_SECTION").tolist()
@@ -60,7 +60,7 @@ def _depot(document: Document) -> int:
     return document.nodes.index(nodes[0])
 
 
-def _demands(document: Document, depot: int) -> Array:
+def _demands(document: VrplibFile, depot: int) -> Floats:
     demands = document.per_node("DEMAND_SECTION", 1)[:, 0]
     if demands.min() < 0:
         raise document.error("DEMAND_SECTION", f"node {document.nodes[demands.argmin()]} has a negative demand")
@@ -70,7 +70,7 @@ def _demands(document: Document, depot: int) -> Array:
     return demands
 
 
-def _routes(document: Document, asked: int | None, demands: Array, capacity: float | None) -> int | None:
+def _routes(document: VrplibFile, asked: int | None, demands: Floats, capacity: float | None) -> int | None:
     """VEHICLES is an upper limit, while `Routing.routes` is exact: take it only where the two come to the same."""
     if "VEHICLES" not in document:
         return asked or (1 if capacity is None else None)

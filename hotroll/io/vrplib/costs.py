@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from hotroll.io.vrplib.syntax import Document
+from hotroll.io.vrplib.syntax import VrplibFile
 from hotroll.model.problem import Rounding
 
-Array = NDArray[np.float64]
+Floats = NDArray[np.float64]
 
 MAX_MATRIX_NODES = 5_000
 
 _PLANE: dict[str, Rounding] = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down", "EXACT_2D": "exact"}
-_ROUND: dict[Rounding, Callable[[Array], Array]] = {
+_ROUND: dict[Rounding, Callable[[Floats], Floats]] = {
     "nearest": lambda exact: np.floor(exact + 0.5),
     "exact": lambda exact: exact,
     "up": np.ceil,
@@ -32,7 +32,7 @@ _TRIANGLES = {
 }
 
 
-def _geographic(a: Array, b: Array) -> Array:
+def _geographic(a: Floats, b: Floats) -> Floats:
     """One more than the kilometres between points given as degrees.minutes, with TSPLIB's own constants."""
     p, q = (3.141592 * (np.trunc(x) + 5 * (x - np.trunc(x)) / 3) / 180 for x in (a, b))
     east = np.cos(p[1] - q[:, 1])
@@ -40,7 +40,7 @@ def _geographic(a: Array, b: Array) -> Array:
     return np.floor(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)
 
 
-_METRICS: dict[str, Callable[[Array, Array], Array]] = {
+_METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "EUC_3D": lambda a, b: np.sqrt(((a - b) ** 2).sum(axis=1)),
     "MAN_2D": lambda a, b: np.abs(a - b).sum(axis=1),
     "MAN_3D": lambda a, b: np.abs(a - b).sum(axis=1),
@@ -51,7 +51,7 @@ _METRICS: dict[str, Callable[[Array, Array], Array]] = {
 }
 
 
-def read_costs(document: Document, rounding: Rounding) -> tuple[Array | None, Array | None, Rounding]:
+def read_costs(document: VrplibFile, rounding: Rounding) -> tuple[Floats | None, Floats | None, Rounding]:
     """Coordinates, matrix and rounding. The default, "nearest", yields to a type that names its own rounding."""
     document.require("EDGE_WEIGHT_TYPE")
     kind = document.word("EDGE_WEIGHT_TYPE")
@@ -77,7 +77,7 @@ def read_costs(document: Document, rounding: Rounding) -> tuple[Array | None, Ar
     return coords[:, [1, 0] if kind == "GEO" else [0, 1]], matrix, rounding  # a map has longitude across
 
 
-def _explicit(document: Document) -> Array:
+def _explicit(document: VrplibFile) -> Floats:
     document.require("EDGE_WEIGHT_FORMAT")
     layout, count = document.word("EDGE_WEIGHT_FORMAT"), document.dimension
     if layout == "FULL_MATRIX":

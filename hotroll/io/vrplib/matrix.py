@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hotroll.io.vrplib.costs import MAX_MATRIX_NODES, Array
+from hotroll.io.vrplib.costs import MAX_MATRIX_NODES, Floats
 from hotroll.io.vrplib.syntax import LARGEST
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Routing
@@ -46,14 +46,14 @@ def checked_routes(routes: Any) -> int | None:
     return None if routes is None else int(routes)
 
 
-def _array(values: Any, name: str) -> Array:
+def _array(values: Any, name: str) -> Floats:
     try:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name}: must hold only numbers, in rows of equal length ({error})") from None
 
 
-def _in_range(values: Array) -> Any:
+def _in_range(values: Floats) -> Any:
     return (values >= 0) & (values <= LARGEST)
 
 
@@ -73,7 +73,7 @@ def _forbidden_steps(forbidden: Any, count: int) -> Any:
     return steps[:, 0], steps[:, 1]
 
 
-def _loads(demands: Any, capacity: Any, count: int) -> tuple[Array, float]:
+def _loads(demands: Any, capacity: Any, count: int) -> tuple[Floats, float]:
     if demands is None or capacity is None:
         raise InputError("give demands and capacity together, or neither")
     loads, limit = _array(demands, "demands"), _array(capacity, "capacity")

@@ -39,7 +39,7 @@ _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*[:=：]?\s*(.*)")
 
 
 @dataclass
-class Document:
+class VrplibFile:
     path: str
     values: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[tuple[int, str]]] = field(default_factory=dict)  # numbered lines
@@ -121,8 +121,8 @@ class Document:
         return numbers
 
 
-def parse(path: str | Path) -> Document:
-    document = Document(str(path))
+def parse(path: str | Path) -> VrplibFile:
+    document = VrplibFile(str(path))
     section: list[tuple[int, str]] | None = None
     for line, raw in enumerate(read_text(path).split("\n"), start=1):
         text = raw.strip().strip("\x1a")
@@ -140,7 +140,7 @@ def parse(path: str | Path) -> Document:
     return document
 
 
-def _add_key(document: Document, key: str, rest: str, line: int) -> list[tuple[int, str]] | None:
+def _add_key(document: VrplibFile, key: str, rest: str, line: int) -> list[tuple[int, str]] | None:
     """Record a key; where it opens a section, return the list that takes the section's lines."""
     if key not in (*_KEYS, *_SECTIONS, "EOF"):
         if feature := next((feature for part, feature in _UNSUPPORTED.items() if part in key), None):

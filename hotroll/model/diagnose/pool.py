@@ -13,7 +13,7 @@ from hotroll.model.wording import counted, figure, listed, or_price
 
 
 @dataclass(frozen=True)
-class Measure:
+class UnitSum:
     """Something that adds up over a unit, within hard limits: its length, its slabs, its tonnes."""
 
     rule: str
@@ -59,14 +59,14 @@ def pool_obstacles(pool: Pool) -> Iterator[str]:
     yield from shape_obstacles(pool, required, fewest)
 
 
-def _measures(pool: Pool) -> list[Measure]:
+def _measures(pool: Pool) -> list[UnitSum]:
     units = pool.rules.units
     metres, slabs = (units.min_length_m, units.max_length_m), (units.min_slabs, units.max_slabs)
     measures = [
-        Measure("unit_length", "m", lambda slab: slab.length_m, *metres, "units.{}_length_m"),
-        Measure("unit_slabs", "slabs", lambda _: Decimal(1), *slabs, "units.{}_slabs"),
+        UnitSum("unit_length", "m", lambda slab: slab.length_m, *metres, "units.{}_length_m"),
+        UnitSum("unit_slabs", "slabs", lambda _: Decimal(1), *slabs, "units.{}_slabs"),
         *(
-            Measure(
+            UnitSum(
                 "unit_total", total.column, _amount(total.column), total.min, total.max, f"unit_total[{place}].{{}}"
             )
             for place, total in enumerate(pool.rules.unit_total, start=1)
@@ -80,7 +80,7 @@ def _amount(column: str) -> Callable[[Slab], Decimal]:
     return lambda slab: slab.amounts[column]
 
 
-def _misfits(measure: Measure, pool: Pool, required: Sequence[Slab]) -> Iterator[str]:
+def _misfits(measure: UnitSum, pool: Pool, required: Sequence[Slab]) -> Iterator[str]:
     most, count, name = measure.most, pool.rules.units.count, measure.name
     if most is None:
         return
@@ -99,7 +99,7 @@ def _misfits(measure: Measure, pool: Pool, required: Sequence[Slab]) -> Iterator
         )
 
 
-def _shortfall(measure: Measure, pool: Pool, units: int) -> Iterator[str]:
+def _shortfall(measure: UnitSum, pool: Pool, units: int) -> Iterator[str]:
     if measure.least and (total := measure.total(pool.slabs)) < units * measure.least:
         free, filled = pool.rules.units.count is None, floor(total / measure.least)
         need = f"{counted(units, 'unit')}{', the fewest that can hold them,' * (free and units > 1)}"
@@ -123,7 +123,7 @@ def _closed_windows(required: Sequence[Slab], last: int) -> Iterator[str]:
         )
 
 
-def _crowded_windows(measure: Measure, required: Sequence[Slab], count: int | None) -> Iterator[str]:
+def _crowded_windows(measure: UnitSum, required: Sequence[Slab], count: int | None) -> Iterator[str]:
     """Find a span of units that cannot hold the slabs whose windows lie within it."""
     if measure.most is None:
         return
@@ -149,7 +149,7 @@ def _crowded_windows(measure: Measure, required: Sequence[Slab], count: int | No
                 return
 
 
-def _starved_units(measures: Sequence[Measure], slabs: Sequence[Slab], count: int) -> Iterator[str]:
+def _starved_units(measures: Sequence[UnitSum], slabs: Sequence[Slab], count: int) -> Iterator[str]:
     """Find a unit for which the windows leave too little."""
     opening, closing = defaultdict(list), defaultdict(list)
     for slab in slabs:

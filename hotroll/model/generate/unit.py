@@ -22,7 +22,7 @@ _STEEL_KG_PER_M3 = 7850
 
 
 @dataclass(frozen=True)
-class Order:
+class CustomerOrder:
     """What the slabs of one customer's order share."""
 
     width_mm: int
@@ -33,7 +33,7 @@ class Order:
 
 def make_unit(rng: Random, size: int, warm_up: int) -> list[list[Slab]]:
     """`size` slabs without ids, order by order; the first `warm_up` are the warm-up."""
-    order = _graded(rng, Order(rng.randrange(1400, 1900, 50), rng.randint(5, 9), rng.randint(1, 4), ""))
+    order = _graded(rng, CustomerOrder(rng.randrange(1400, 1900, 50), rng.randint(5, 9), rng.randint(1, 4), ""))
     orders = [_slabs(rng, warm, 1) for warm in _warm_up(rng, order, warm_up)]
     left = size - warm_up
     while left:
@@ -44,7 +44,7 @@ def make_unit(rng: Random, size: int, warm_up: int) -> list[list[Slab]]:
     return orders
 
 
-def _warm_up(rng: Random, widest: Order, count: int) -> list[Order]:
+def _warm_up(rng: Random, widest: CustomerOrder, count: int) -> list[CustomerOrder]:
     """Built backwards from the widest order."""
     orders = [widest]
     for step in range(count):
@@ -52,11 +52,11 @@ def _warm_up(rng: Random, widest: Order, count: int) -> list[Order]:
         width = max(_NARROWEST_MM, after.width_mm - rng.choice((0, 50, 50, 100, 100, 150) if step else (50, 100)))
         gauge = _wander(rng, after.gauge, 4, 9, (-1, 0, 0, 1))
         hardness = _wander(rng, after.hardness, 1, 4, (-1, -1, 0, 0))
-        orders.append(Order(width, gauge, hardness, _GRADES[hardness][0]))
+        orders.append(CustomerOrder(width, gauge, hardness, _GRADES[hardness][0]))
     return orders[:0:-1]
 
 
-def _next_in_body(rng: Random, order: Order) -> Order:
+def _next_in_body(rng: Random, order: CustomerOrder) -> CustomerOrder:
     """Narrower or as wide, with another thickness or another hardness, but never all three."""
     drops = (0, 10, 20, 30, 50, 50, 100) if order.width_mm > 1150 else (0, 10, 10, 20, 30)
     order = replace(order, width_mm=max(_NARROWEST_MM, order.width_mm - rng.choice(drops)))
@@ -69,12 +69,12 @@ def _wander(rng: Random, value: int, low: int, high: int, steps: tuple[int, ...]
     return min(high, max(low, value + rng.choice(steps)))
 
 
-def _graded(rng: Random, order: Order) -> Order:
+def _graded(rng: Random, order: CustomerOrder) -> CustomerOrder:
     """`order` with a grade of its hardness that may follow its present one."""
     return replace(order, grade=rng.choice([g for g in _GRADES[order.hardness] if (order.grade, g) != BANNED_GRADES]))
 
 
-def _slabs(rng: Random, order: Order, count: int) -> list[Slab]:
+def _slabs(rng: Random, order: CustomerOrder, count: int) -> list[Slab]:
     """Harder steel is heated more and coiled colder; a strip's length follows from its slab's weight."""
     width, thickness, hardness = Decimal(order.width_mm), _GAUGES_MM[order.gauge], Decimal(order.hardness)
     temps = (
