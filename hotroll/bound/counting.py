@@ -1,8 +1,6 @@
 """Bounds by counting alone: how many units a plan has, and the cheapest step into each kind."""
 
 import math
-from decimal import Decimal
-from itertools import compress
 
 import numpy as np
 
@@ -26,14 +24,14 @@ def unit_range(pool: Pool) -> tuple[int, int]:
     rules, units = pool.rules, pool.rules.units
     if units.count is not None:
         return units.count, units.count
-    required = [slab.skip_penalty is None for slab in pool.slabs]
-    fewest, most = int(any(required)), pool.size
+    required = [slab for slab in pool.slabs if slab.skip_penalty is None]
+    fewest, most = int(bool(required)), pool.size
     for limit in limits(pool.slabs, rules):
         if limit.stretch == "unit" and limit.rule not in rules.soft:
             if limit.high is not None and limit.high > 0:
-                fewest = max(fewest, math.ceil(sum(compress(limit.amounts, required), Decimal(0)) / limit.high))
+                fewest = max(fewest, math.ceil(limit.total(required) / limit.high))
             if limit.low is not None and limit.low > 0:
-                most = min(most, math.floor(sum(limit.amounts, Decimal(0)) / limit.low))
+                most = min(most, math.floor(limit.total(pool.slabs) / limit.low))
     return fewest, max(fewest, most)
 
 

@@ -1,10 +1,8 @@
-"""The rules that limit a sum along a stretch of a unit, in one form."""
+"""The limits on sums, as arrays over the kinds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from math import inf
-from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,17 +10,7 @@ from hotroll.bound.kinds import Array, milli, price
 from hotroll.bound.network import WARM_LAYERS, Network
 from hotroll.model.problem import Slab
 from hotroll.model.rules import Rules
-
-Stretch = Literal["unit", "run", "warm-up"]
-Amount = Decimal | int | None
-
-
-class SumLimit(NamedTuple):
-    rule: str
-    stretch: Stretch
-    amounts: list[Decimal]  # by slab
-    low: Amount
-    high: Amount
+from hotroll.model.sums import Stretch, SumLimit, sum_limits
 
 
 @dataclass(frozen=True)
@@ -42,22 +30,11 @@ class Load:
 
 
 def limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[SumLimit]:
-    """The limits that are set. Sums of negative amounts can shrink along a unit, so they are left out."""
-    lengths, ones = [slab.length_m for slab in slabs], [Decimal(1)] * len(slabs)
-    units, warm = rules.units, rules.warm_up
-    found = [
-        SumLimit("unit_length", "unit", lengths, units.min_length_m, units.max_length_m),
-        SumLimit("unit_slabs", "unit", ones, units.min_slabs, units.max_slabs),
-        *(SumLimit("unit_total", "unit", [s.amounts[t.column] for s in slabs], t.min, t.max) for t in rules.unit_total),
-        SumLimit("same_width", "run", lengths, None, rules.same_width.max_length_m),
-    ]
-    if warm is not None:
+    for limit in sum_limits(slabs, rules):
         # The network's layers see to a small minimum, and charge for a priced one, which must not be paid twice.
-        fewest = warm.min_slabs if (warm.min_slabs or 0) > WARM_LAYERS and "warm_up_slabs" not in rules.soft else None
-        found.append(SumLimit("warm_up_slabs", "warm-up", ones, fewest, warm.max_slabs))
-        found.append(SumLimit("warm_up_length", "warm-up", lengths, None, warm.max_length_m))
-    for limit in found:
-        if (limit.low is not None or limit.high is not None) and min(limit.amounts) >= 0 and any(limit.amounts):
+        if limit.rule == "warm_up_slabs" and ((limit.low or 0) <= WARM_LAYERS or limit.rule in rules.soft):
+            limit = limit._replace(low=None)
+        if (limit.low is not None or limit.high is not None) and limit.total(slabs):
             yield limit
 
 
@@ -68,7 +45,7 @@ def build_loads(network: Network) -> list[Load]:
     found = list(limits(kinds.slabs, rules))
     loads = []
     for limit in found:
-        amounts = np.array([milli(amount) for amount in limit.amounts])
+        amounts = np.array([milli(limit.of(slab)) for slab in kinds.slabs])
         scale, everything = amounts.max(), amounts.sum()
         loads.append(
             Load(
@@ -91,7 +68,7 @@ def _warm_up_holds(limit: SumLimit, amounts: Array, others: list[SumLimit], rule
     holds = inf
     for other in others:
         if other.stretch == "warm-up" and other.high is not None and other.rule not in rules.soft:
-            if other.amounts is limit.amounts:
+            if other.of is limit.of:
                 holds = min(holds, milli(other.high))
             elif other.rule == "warm_up_slabs":
                 holds = min(holds, np.sort(amounts)[::-1][: int(other.high)].sum())

@@ -49,3 +49,7 @@ def ways_to_allow(breach: Mapping[str, Any]) -> str:
 def or_price(rule: str) -> str:
     """How a remedy for rules that cannot be met ends."""
     return f"or price {rule} under [soft]"
+
+
+def relax_or_price(rule: str) -> str:
+    return f"Relax that limit, {or_price(rule)}"

@@ -72,3 +72,13 @@ def test_a_snapshot_of_another_problem_is_refused():
     snapshot["genes"][0] = 10**6
     with pytest.raises(ValueError, match="another layout or problem"):
         Coordinator(other := encode(random_routing(1, 20)), SearchOptions(islands=2), ready_engine(other), snapshot)
+
+
+def test_a_snapshot_from_before_the_last_rule_was_added_gives_that_rule_its_first_fine():
+    encoded, options, coordinator, _ = pair(generate(40, seed=1)[0])
+    snapshot = coordinator.snapshot()
+    first = snapshot["fines"].reshape(2, -1)
+    snapshot["fines"] = (first[:, :-1] + 1).ravel()
+    fines = Coordinator(encoded, options, ready_engine(encoded), snapshot).snapshot()["fines"].reshape(2, -1)
+    assert (fines[:, :-1] == first[:, :-1] + 1).all()
+    assert (fines[:, -1] == first[:, -1]).all()

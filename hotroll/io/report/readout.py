@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from hotroll.io.run.plan_tables import carried_columns, left_in_yard
+from hotroll.io.run.plan_tables import carried_columns
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.summary import BASELINE_CAVEAT
+from hotroll.model.check import left_in_yard
 from hotroll.model.problem import Pool
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 

@@ -15,6 +15,7 @@ from hotroll.io.report.readout import Cell, Listing
 from hotroll.io.run.plan_tables import KINDS, carried_columns
 from hotroll.io.run.results import Run
 from hotroll.model.problem import Pool
+from hotroll.model.wording import shown
 
 _A4 = 9
 _SUMMARY_WIDTH = 12
@@ -207,7 +208,7 @@ def _number_styles(numbers: Sequence[Any]) -> tuple[str, ...]:
 
 def _decimals(numbers: Iterable[Any]) -> int:
     """One count for a column, so that its decimal points line up."""
-    return max((len(readout.shown(number).partition(".")[2]) for number in set(numbers)), default=0)
+    return max((len(shown(number).partition(".")[2]) for number in set(numbers)), default=0)
 
 
 def _texts(listing: Listing, column: int) -> set[str]:

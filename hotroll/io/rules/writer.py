@@ -67,13 +67,13 @@ def _key_lines(table: str, limits: dict[str, Any]) -> Iterator[str]:
 
 def _assignments(table: dict[str, Any], text: bool = False) -> Iterator[str]:
     for key, value in table.items():
-        written = _toml(value)
+        written = toml_value(value)
         if not text and key not in ("column", "from", "to"):
             written = written.replace('"inf"', "inf")
-        yield f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _toml(key)} = {written}"
+        yield f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else toml_value(key)} = {written}"
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     # JSON's strings, numbers and lists are TOML's too, but for a bare DEL.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 

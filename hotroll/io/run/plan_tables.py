@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from hotroll.io.run.problem_table import SLAB_NUMBERS, UNIT_NUMBERS
-from hotroll.model.check import distance, step_penalties, warm_up_count
+from hotroll.model.check import distance, left_in_yard, step_penalties, warm_up_count
 from hotroll.model.check.routing import as_decimal, route_cost
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
@@ -47,11 +47,6 @@ def breaches_by_unit(score: Score) -> Mapping[int | None, list[Breach]]:
 def penalty_kinds(pool: Pool) -> list[str]:
     temps = [kind for kind in TEMPS if any(getattr(slab, f"{kind}_c") is not None for slab in pool.slabs[:1])]
     return ["width", "thickness", "hardness", *temps, *(["transition"] if pool.rules.transition else [])]
-
-
-def left_in_yard(pool: Pool, plan: Plan) -> list[Slab]:
-    rolled = {index for unit in plan.units.values() for index in unit}
-    return [slab for index, slab in enumerate(pool.slabs) if index not in rolled]
 
 
 def carried_columns(pool: Pool) -> dict[str, str]:

@@ -24,8 +24,6 @@ from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan, Score
 from hotroll.model.problem import Instance, Pool
 
-__all__ = ["Run", "build_run", "fingerprint", "provenance", "score_summary", "with_baseline"]
-
 _ARROW_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 
 

@@ -21,8 +21,6 @@ from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 
-__all__ = ["Folder", "load_run", "save_documents", "save_run"]
-
 
 def save_run(folder: Folder, run: Run, *, documents: bool = True) -> None:
     """Write a run in place of any earlier one; `Folder.claim` is what asks leave for that.

@@ -10,8 +10,8 @@ from typing import Any
 import pyarrow as pa
 
 from hotroll._version import __version__
-from hotroll.io.run.plan_tables import left_in_yard, penalty_kinds
-from hotroll.model.check import check
+from hotroll.io.run.plan_tables import penalty_kinds
+from hotroll.model.check import check, left_in_yard
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import Instance, Pool

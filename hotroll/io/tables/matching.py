@@ -1,9 +1,9 @@
 """Which column is which. Where that is not certain, the user is asked."""
 
-import json
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
+from hotroll.io.rules.writer import toml_value
 from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.table import Column, InputTable
@@ -18,13 +18,9 @@ class ColumnsError(InputError):
     def __init__(self, finding: str, choices: Mapping[str, list[Column]] | None = None) -> None:
         self.finding = finding
         self.examples = {name: found[0].header if found else "HEADER" for name, found in (choices or {}).items()}
-        lines = [f"  {name} = {_toml_text(header)}" for name, header in self.examples.items()]
+        lines = [f"  {name} = {toml_value(header)}" for name, header in self.examples.items()]
         remedy = ["Rename the headers, or say which is which in the rules file, for example:", "  [columns]", *lines]
         super().__init__("\n".join([finding, *remedy]) if lines else finding)
-
-
-def _toml_text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
 
 
 def match_columns(
@@ -74,7 +70,7 @@ def warn_of_near_misses(table: InputTable, matched: Mapping[str, Column], carrie
             name = close[0] if close else "finishing_temp_c"
             table.warn(
                 f"{column.label} is only carried through. To plan by it, name it under [columns], "
-                f"as in {name} = {_toml_text(column.header)}."
+                f"as in {name} = {toml_value(column.header)}."
             )
 
 

@@ -1,7 +1,7 @@
 """The plain checker: scores any plan in exact arithmetic, and shares no code with the kernels."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
@@ -9,11 +9,11 @@ from hotroll.model.check.routing import distance, route_breaches, route_cost, wi
 from hotroll.model.check.step import step_penalties
 from hotroll.model.check.unit import unit_breaches, warm_up_count
 from hotroll.model.plan import Breach, Plan, Score
-from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.model.problem import Instance, Pool, Routing, Slab
 from hotroll.model.rules import ZERO
 from hotroll.model.wording import counted, listed
 
-__all__ = ["check", "distance", "known_members", "step_penalties", "warm_up_count", "with_stated_cost"]
+__all__ = ["check", "distance", "known_members", "left_in_yard", "step_penalties", "warm_up_count", "with_stated_cost"]
 
 
 def check(instance: Instance, plan: Plan) -> Score:
@@ -25,14 +25,16 @@ def known_members(instance: Instance) -> range:
     return range(instance.size) if isinstance(instance, Pool) else range(1, instance.size + 1)
 
 
+def left_in_yard(pool: Pool, plan: Plan) -> list[Slab]:
+    rolled = {index for unit in plan.units.values() for index in unit}
+    return [slab for index, slab in enumerate(pool.slabs) if index not in rolled]
+
+
 def _check_pool(pool: Pool, plan: Plan) -> Score:
     rules, slabs, units = pool.rules, pool.slabs, plan.units
-    uses = Counter(index for unit in units.values() for index in unit)
-    left = [slab for index, slab in enumerate(slabs) if index not in uses]
-    repeated = [slabs[index].slab_id for index, times in uses.items() if times > 1]
-    missing = [slab.slab_id for slab in left if slab.skip_penalty is None]
+    required = [index for index, slab in enumerate(slabs) if slab.skip_penalty is None]
     breaches = [
-        *_each_once("slab", repeated, plan.unknown, missing),
+        *_each_once("slab", plan, required, lambda index: slabs[index].slab_id),
         *_unit_count("unit", list(units), rules.units.count, "units.count"),
     ]
     penalty = ZERO
@@ -44,19 +46,16 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
     parts = {
         "penalty": penalty,
         "priced_breaches": sum((rules.soft[breach.rule] for breach in breaches if not breach.hard), ZERO),
-        "skipped_slabs": sum((slab.skip_penalty or ZERO for slab in left), ZERO),
+        "skipped_slabs": sum((slab.skip_penalty or ZERO for slab in left_in_yard(pool, plan)), ZERO),
         "roll_changes": len(units) * rules.units.change_penalty if rules.units.count is None else ZERO,
     }
     return Score(penalty, sum(parts.values(), ZERO), len(units), tuple(breaches), parts)
 
 
 def _check_routing(routing: Routing, plan: Plan) -> Score:
-    customers, routes = known_members(routing), plan.units
-    visits = Counter(node for route in routes.values() for node in route)
-    repeated = [str(node) for node, times in visits.items() if times > 1]
-    missing = [str(node) for node in customers if node not in visits]
+    routes = plan.units
     breaches = [
-        *_each_once("customer", repeated, plan.unknown, missing),
+        *_each_once("customer", plan, known_members(routing), str),
         # Routes have no order in time, so only their number counts.
         *_unit_count("route", range(1, len(routes) + 1), routing.routes, "--units"),
     ]
@@ -66,7 +65,10 @@ def _check_routing(routing: Routing, plan: Plan) -> Score:
     return Score(cost, cost, len(routes), tuple(breaches))
 
 
-def _each_once(noun: str, repeated: list[str], unknown: Sequence[str], missing: list[str]) -> Iterator[Breach]:
+def _each_once(noun: str, plan: Plan, required: Iterable[int], name: Callable[[int], str]) -> Iterator[Breach]:
+    uses = Counter(member for unit in plan.units.values() for member in unit)
+    repeated = [name(member) for member, times in uses.items() if times > 1]
+    unknown, missing = plan.unknown, [name(member) for member in required if member not in uses]
     faults = {"repeats": repeated, "names unknown": unknown, "omits": missing}
     parts = [f"{verb} {noun}{'s' * (len(names) > 1)} {listed(names)}" for verb, names in faults.items() if names]
     if parts:

@@ -1,37 +1,15 @@
 """The arithmetic that shows a pool's hard rules cannot be met."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from math import ceil, floor
 
 from hotroll.model.diagnose.shape import ids, shape_obstacles
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import ZERO
-from hotroll.model.wording import counted, figure, listed, or_price
-
-
-@dataclass(frozen=True)
-class UnitSum:
-    """Something that adds up over a unit, within hard limits: its length, its slabs, its tonnes."""
-
-    rule: str
-    name: str
-    of: Callable[[Slab], Decimal]
-    least: Decimal | int | None
-    most: Decimal | int | None
-    key: str  # with {} for min or max
-
-    def total(self, slabs: Sequence[Slab]) -> Decimal:
-        return sum(map(self.of, slabs), ZERO)
-
-    def limit(self, end: str) -> str:
-        return f"{self.key.format(end)} = {figure((self.least if end == 'min' else self.most) or 0)}"
-
-    @property
-    def remedy(self) -> str:
-        return f"Relax that limit, {or_price(self.rule)}"
+from hotroll.model.sums import SumLimit, sum_limits
+from hotroll.model.wording import counted, figure, listed, or_price, relax_or_price
 
 
 def pool_obstacles(pool: Pool) -> Iterator[str]:
@@ -42,71 +20,50 @@ def pool_obstacles(pool: Pool) -> Iterator[str]:
         return
     if count is None and not required:
         return  # rolling nothing keeps every rule
-    measures = _measures(pool)
+    limits = [m for m in sum_limits(pool.slabs, pool.rules) if m.stretch == "unit" and m.rule not in pool.rules.soft]
     fewest = count or 1
-    for measure in measures:
-        yield from _misfits(measure, pool, required)
-        if count is None and measure.most:
-            fewest = max(fewest, ceil(measure.total(required) / measure.most))
-    for measure in measures:
-        yield from _shortfall(measure, pool, fewest)
+    for limit in limits:
+        yield from _misfits(limit, pool, required)
+        if count is None and limit.high:
+            fewest = max(fewest, ceil(limit.total(required) / limit.high))
+    for limit in limits:
+        yield from _shortfall(limit, pool, fewest)
     if "unit_window" not in pool.rules.soft:
         yield from _closed_windows(required, count or pool.size)
-        for measure in measures:
-            yield from _crowded_windows(measure, required, count)
+        for limit in limits:
+            yield from _crowded_windows(limit, required, count)
         if count is not None:
-            yield from _starved_units(measures, pool.slabs, count)
+            yield from _starved_units(limits, pool.slabs, count)
     yield from shape_obstacles(pool, required, fewest)
 
 
-def _measures(pool: Pool) -> list[UnitSum]:
-    units = pool.rules.units
-    metres, slabs = (units.min_length_m, units.max_length_m), (units.min_slabs, units.max_slabs)
-    measures = [
-        UnitSum("unit_length", "m", lambda slab: slab.length_m, *metres, "units.{}_length_m"),
-        UnitSum("unit_slabs", "slabs", lambda _: Decimal(1), *slabs, "units.{}_slabs"),
-        *(
-            UnitSum(
-                "unit_total", total.column, _amount(total.column), total.min, total.max, f"unit_total[{place}].{{}}"
-            )
-            for place, total in enumerate(pool.rules.unit_total, start=1)
-        ),
-    ]
-    # With negative amounts, a sum no longer grows with its unit, and none of the arguments hold.
-    return [m for m in measures if m.rule not in pool.rules.soft and all(m.of(slab) >= 0 for slab in pool.slabs)]
-
-
-def _amount(column: str) -> Callable[[Slab], Decimal]:
-    return lambda slab: slab.amounts[column]
-
-
-def _misfits(measure: UnitSum, pool: Pool, required: Sequence[Slab]) -> Iterator[str]:
-    most, count, name = measure.most, pool.rules.units.count, measure.name
+def _misfits(limit: SumLimit, pool: Pool, required: Sequence[Slab]) -> Iterator[str]:
+    most, count, name = limit.high, pool.rules.units.count, limit.name
     if most is None:
         return
-    if large := [f"{s.slab_id} ({figure(measure.of(s))} {name})" for s in required if measure.of(s) > most]:
-        yield f"These slabs are each above {measure.limit('max')}: {listed(large)}. {measure.remedy}."
-    elif count is not None and (total := measure.total(required)) > count * most:
+    if large := [f"{s.slab_id} ({figure(limit.of(s))} {name})" for s in required if limit.of(s) > most]:
+        yield f"These slabs are each above {limit.setting('max')}: {listed(large)}. {relax_or_price(limit.rule)}."
+    elif count is not None and (total := limit.total(required)) > count * most:
         yield (
             f"The slabs that must be rolled come to {figure(total)} {name}, but {counted(count, 'unit')} with "
-            f"{measure.limit('max')} can hold only {figure(count * most)} {name}. {measure.remedy}, "
+            f"{limit.setting('max')} can hold only {figure(count * most)} {name}. {relax_or_price(limit.rule)}, "
             f"or raise units.count to at least {ceil(total / most):,}."
         )
-    elif count is not None and len(halves := [slab for slab in required if 2 * measure.of(slab) > most]) > count:
+    elif count is not None and len(halves := [slab for slab in required if 2 * limit.of(slab) > most]) > count:
         yield (
-            f"{len(halves):,} slabs are each above half of {measure.limit('max')}, so no two can share one of the "
-            f"{counted(count, 'unit')}: {ids(halves)}. {measure.remedy}, or raise units.count."
+            f"{len(halves):,} slabs are each above half of {limit.setting('max')}, so no two can share one of the "
+            f"{counted(count, 'unit')}: {ids(halves)}. {relax_or_price(limit.rule)}, or raise units.count."
         )
 
 
-def _shortfall(measure: UnitSum, pool: Pool, units: int) -> Iterator[str]:
-    if measure.least and (total := measure.total(pool.slabs)) < units * measure.least:
-        free, filled = pool.rules.units.count is None, floor(total / measure.least)
+def _shortfall(limit: SumLimit, pool: Pool, units: int) -> Iterator[str]:
+    if limit.low and (total := limit.total(pool.slabs)) < units * limit.low:
+        free, filled = pool.rules.units.count is None, floor(total / limit.low)
         need = f"{counted(units, 'unit')}{', the fewest that can hold them,' * (free and units > 1)}"
         fewer = f", or lower units.count to at most {filled:,}" if filled and not free else ""
         yield (
-            f"All the slabs come to {figure(total)} {measure.name}, but filling {need} to {measure.limit('min')} "
-            f"takes {figure(units * measure.least)} {measure.name}. {measure.remedy}{fewer}."
+            f"All the slabs come to {figure(total)} {limit.name}, but filling {need} to {limit.setting('min')} "
+            f"takes {figure(units * limit.low)} {limit.name}. {relax_or_price(limit.rule)}{fewer}."
         )
 
 
@@ -123,14 +80,14 @@ def _closed_windows(required: Sequence[Slab], last: int) -> Iterator[str]:
         )
 
 
-def _crowded_windows(measure: UnitSum, required: Sequence[Slab], count: int | None) -> Iterator[str]:
+def _crowded_windows(limit: SumLimit, required: Sequence[Slab], count: int | None) -> Iterator[str]:
     """Find a span of units that cannot hold the slabs whose windows lie within it."""
-    if measure.most is None:
+    if limit.high is None:
         return
     last = count or 10**18
     loads: dict[tuple[int, int], Decimal] = defaultdict(Decimal)
     for slab in required:
-        loads[_window(slab, last)] += measure.of(slab)
+        loads[_window(slab, last)] += limit.of(slab)
     windows = sorted((window for window in loads if window[0] <= window[1]), key=lambda window: window[1])
     starts = sorted({first for first, _ in windows})
     # Trying fewer starts on a very large pool only proves less.
@@ -138,18 +95,18 @@ def _crowded_windows(measure: UnitSum, required: Sequence[Slab], count: int | No
         load = ZERO
         for first, end in windows:
             load += loads[first, end] if first >= start else ZERO
-            if end >= start and load > (room := (end - start + 1) * measure.most) and (start, end) != (1, last):
+            if end >= start and load > (room := (end - start + 1) * limit.high) and (start, end) != (1, last):
                 bound = [s for s in required if start <= _window(s, last)[0] <= _window(s, last)[1] <= end]
                 span = f"unit {end}" if start == end else f"units {start} to {end}"
                 yield (
-                    f"The slabs whose windows lie within {span} come to {figure(measure.total(bound))} "
-                    f"{measure.name}, but with {measure.limit('max')} there is room for {figure(room)}: {ids(bound)}. "
-                    f"{measure.remedy}, or widen their windows."
+                    f"The slabs whose windows lie within {span} come to {figure(limit.total(bound))} "
+                    f"{limit.name}, but with {limit.setting('max')} there is room for {figure(room)}: {ids(bound)}. "
+                    f"{relax_or_price(limit.rule)}, or widen their windows."
                 )
                 return
 
 
-def _starved_units(measures: Sequence[UnitSum], slabs: Sequence[Slab], count: int) -> Iterator[str]:
+def _starved_units(limits: Sequence[SumLimit], slabs: Sequence[Slab], count: int) -> Iterator[str]:
     """Find a unit for which the windows leave too little."""
     opening, closing = defaultdict(list), defaultdict(list)
     for slab in slabs:
@@ -157,17 +114,17 @@ def _starved_units(measures: Sequence[UnitSum], slabs: Sequence[Slab], count: in
         if first <= end:
             opening[first].append(slab)
             closing[end + 1].append(slab)
-    present, totals = 0, [ZERO] * len(measures)
+    present, totals = 0, [ZERO] * len(limits)
     for unit in range(1, count + 1):
         present += len(opening[unit]) - len(closing[unit])
         if not present:
             yield f"No slab's window includes unit {unit}. Widen some windows, or lower units.count."
             return
-        for place, measure in enumerate(measures):
-            totals[place] += measure.total(opening[unit]) - measure.total(closing[unit])
-            if present < len(slabs) and measure.least and totals[place] < measure.least:
+        for place, limit in enumerate(limits):
+            totals[place] += limit.total(opening[unit]) - limit.total(closing[unit])
+            if present < len(slabs) and limit.low and totals[place] < limit.low:
                 yield (
-                    f"The slabs whose windows include unit {unit} come to {figure(totals[place])} {measure.name}, "
-                    f"below {measure.limit('min')}. {measure.remedy}, or widen some windows."
+                    f"The slabs whose windows include unit {unit} come to {figure(totals[place])} {limit.name}, "
+                    f"below {limit.setting('min')}. {relax_or_price(limit.rule)}, or widen some windows."
                 )
                 return

@@ -7,7 +7,7 @@ from decimal import Decimal
 from hotroll.model.check.unit import length
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import WarmUp
-from hotroll.model.wording import counted, figure, listed, or_price
+from hotroll.model.wording import counted, figure, listed, or_price, relax_or_price
 
 
 def ids(slabs: Sequence[Slab]) -> str:
@@ -54,7 +54,7 @@ def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iter
 
 def _long_runs(pool: Pool, required: Sequence[Slab], most: Decimal) -> Iterator[str]:
     rules, limit = pool.rules, f"same_width.max_length_m = {figure(most)}"
-    remedy = f"Relax that limit, {or_price('same_width')}"
+    remedy = relax_or_price("same_width")
     if long := [f"{slab.slab_id} ({figure(slab.length_m)} m)" for slab in required if slab.length_m > most]:
         yield f"These slabs are each above {limit}: {listed(long)}. {remedy}."
         return

@@ -1,0 +1,52 @@
+"""The rules that limit a sum along a stretch of a unit, in one form for the diagnosis and the bound."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from hotroll.model.problem import Slab
+from hotroll.model.rules import ZERO, Rules
+from hotroll.model.wording import figure
+
+Stretch = Literal["unit", "run", "warm-up"]
+
+
+class SumLimit(NamedTuple):
+    rule: str
+    stretch: Stretch
+    name: str  # of what adds up: "m", "slabs" or a column
+    of: Callable[[Slab], Decimal]
+    key: str  # with {} for min or max
+    low: Decimal | int | None
+    high: Decimal | int | None
+
+    def total(self, slabs: Iterable[Slab]) -> Decimal:
+        return sum(map(self.of, slabs), ZERO)
+
+    def setting(self, end: str) -> str:
+        return f"{self.key.format(end)} = {figure((self.low if end == 'min' else self.high) or 0)}"
+
+
+def sum_limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[SumLimit]:
+    """The limits that are set. Sums of negative amounts can shrink along a unit, so they are left out."""
+    units, warm = rules.units, rules.warm_up
+    metres, count = ("m", lambda slab: slab.length_m), ("slabs", lambda _: Decimal(1))
+    found = [
+        SumLimit("unit_length", "unit", *metres, "units.{}_length_m", units.min_length_m, units.max_length_m),
+        SumLimit("unit_slabs", "unit", *count, "units.{}_slabs", units.min_slabs, units.max_slabs),
+        *(
+            SumLimit("unit_total", "unit", t.column, _amount(t.column), f"unit_total[{place}].{{}}", t.min, t.max)
+            for place, t in enumerate(rules.unit_total, start=1)
+        ),
+        SumLimit("same_width", "run", *metres, "same_width.{}_length_m", None, rules.same_width.max_length_m),
+    ]
+    if warm is not None:
+        found.append(SumLimit("warm_up_slabs", "warm-up", *count, "warm_up.{}_slabs", warm.min_slabs, warm.max_slabs))
+        found.append(SumLimit("warm_up_length", "warm-up", *metres, "warm_up.{}_length_m", None, warm.max_length_m))
+    for limit in found:
+        if (limit.low is not None or limit.high is not None) and all(limit.of(slab) >= 0 for slab in slabs):
+            yield limit
+
+
+def _amount(column: str) -> Callable[[Slab], Decimal]:
+    return lambda slab: slab.amounts[column]
