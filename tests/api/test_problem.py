@@ -64,3 +64,8 @@ def test_a_saved_result_loads_again_and_serves_as_a_plan(pool, tmp_path):
     assert hotroll.check(pool, tmp_path).sequences == hotroll.check(pool, loaded).sequences == BEST
     with pytest.raises(hotroll.InputError, match="already holds a result"):
         result.save(tmp_path)
+
+
+def test_a_matrix_problem_takes_only_a_whole_number_of_routes():
+    with pytest.raises(hotroll.InputError, match="`units` must be a whole number"):
+        hotroll.Problem.from_matrix([[0, 1], [1, 0]], units=1.5)

@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+import hotroll
 from hotroll.model.check import check
 from hotroll.model.diagnose import diagnose
 from hotroll.model.errors import InputError
@@ -54,5 +55,5 @@ def test_a_live_yard_has_windows_and_more_slabs_than_its_plan_rolls():
 
 @pytest.mark.parametrize("options", [{"slabs": 0}, {"slabs": 100_001}, {"units": 0}, {"units": 11}, {"optional": 2}])
 def test_impossible_requests_are_refused(options):
-    with pytest.raises(InputError, match="must be from"):
-        generate(**{"slabs": 10, **options})
+    with pytest.raises(InputError, match=f"{next(iter(options))}.* must be"):
+        hotroll.generate(**{"slabs": 10, **options})

@@ -1,16 +1,14 @@
 """CVRPLIB and TSPLIB instances, their solution files, and cost matrices from Python."""
 
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hotroll.io.vrplib.costs import Floats, read_costs
-from hotroll.io.vrplib.matrix import checked_routes, routing_from_matrix
+from hotroll.io.vrplib.matrix import routing_from_matrix
 from hotroll.io.vrplib.solution import read_solution, solution_text
 from hotroll.io.vrplib.syntax import VrplibFile, parse
-from hotroll.model.errors import InputError
 from hotroll.model.problem import Rounding, Routing
 
 __all__ = ["read_routing", "read_solution", "routing_from_matrix", "solution_text"]
@@ -21,8 +19,6 @@ _FLEETS = ("CVRP", "ACVRP", "VRP")
 
 def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int | None = None) -> Routing:
     """The depot becomes node 0, and the other nodes keep their order. `routes` fixes the number of routes."""
-    if rounding not in get_args(Rounding):
-        raise InputError(f"rounding must be one of {', '.join(get_args(Rounding))}, not {rounding!r}")
     document = parse(path)
     capacity = _capacity(document)
     coords, matrix, rounding = read_costs(document, rounding)
@@ -33,7 +29,7 @@ def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int |
         demands = demands[order]
         coords = None if coords is None else coords[order]
         matrix = None if matrix is None else matrix[np.ix_(order, order)]
-    routes = _routes(document, checked_routes(routes), demands, capacity)
+    routes = _routes(document, routes, demands, capacity)
     return Routing(demands, capacity, coords, matrix, rounding, routes, document.values.get("NAME") or Path(path).stem)
 
 

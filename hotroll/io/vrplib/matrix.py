@@ -1,6 +1,5 @@
 """A routing instance from a cost matrix in memory."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -34,16 +33,9 @@ def routing_from_matrix(
     if len(bad := np.argwhere(~(_in_range(matrix) | (matrix == np.inf)))):
         i, j = bad[0]
         raise InputError(f"costs[{i}, {j}] is {matrix[i, j]}; a cost is from 0 to {LARGEST:,.0f}, or inf to forbid it")
-    routes = checked_routes(routes)
     if demands is None and capacity is None:
         return Routing(np.zeros(len(matrix)), matrix=matrix, routes=routes or 1, name="matrix")
     return Routing(*_loads(demands, capacity, len(matrix)), matrix=matrix, routes=routes, name="matrix")
-
-
-def checked_routes(routes: Any) -> int | None:
-    if routes is not None and (isinstance(routes, bool) or not isinstance(routes, Integral) or int(routes) < 1):
-        raise InputError(f"the number of routes must be a whole number from 1, not {routes!r}")
-    return None if routes is None else int(routes)
 
 
 def _array(values: Any, name: str) -> Floats:

@@ -11,7 +11,7 @@ from hotroll.model.check.unit import length
 from hotroll.model.errors import InputError
 from hotroll.model.generate.unit import BANNED_GRADES, BODY, WARM_UP, make_unit
 from hotroll.model.plan import Plan
-from hotroll.model.problem import MAX_SIZE, TEMPS, Pool, Slab
+from hotroll.model.problem import TEMPS, Pool, Slab
 from hotroll.model.rules import Rules, SameWidth, Transition, Units, UnitTotal
 
 SLABS_PER_UNIT = 70
@@ -35,10 +35,6 @@ def generate(
     `optional` is the share of slabs that have a skip penalty; the plan leaves half of those in the yard.
     `plant_rules` adds transitions between grades and charges, and limits on a unit's slabs and tonnes.
     """
-    if not 1 <= slabs <= MAX_SIZE:
-        raise InputError(f"the number of slabs must be from 1 to {MAX_SIZE:,}, not {slabs:,}")
-    if not 0 <= optional <= 1:
-        raise InputError(f"the share of optional slabs must be from 0 to 1, not {optional}")
     skippable = round(slabs * optional)
     spare = skippable // 2
     if units is not None and not 1 <= units <= slabs - spare:

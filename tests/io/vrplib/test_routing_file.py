@@ -221,7 +221,6 @@ def test_steps_are_forbidden_by_pairs_or_a_mask_and_the_callers_matrix_is_left_a
         ({"demands": [1, 2, 3], "capacity": 5}, "0 for the depot"),
         ({"demands": [0, 1, -2, 3], "capacity": 5}, r"demands\[2\]"),
         ({"demands": [0, 1, 2, 3], "capacity": 0}, "above 0"),
-        ({"routes": 1.5}, "whole number"),
     ],
 )
 def test_a_faulty_matrix_problem_is_refused(options, words):
