@@ -1,14 +1,13 @@
 """Private: the `hotroll` command. It parses arguments and shows results; the work is the API's."""
 
 import os
-import re
 import sys
 import time
 import traceback
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from hotroll._api import clock
-from hotroll.cli.parser import build_parser
+from hotroll.cli.parser import build_parser, solve_flags
 from hotroll.model.errors import HotrollError
 from hotroll.runtime.interrupt import Interrupt
 
@@ -43,13 +42,15 @@ def _run(argv: Sequence[str] | None) -> int:
     command, flags = given.pop("command"), given.pop("flags")
     from hotroll.cli import commands, screen
 
+    # A remedy may name a flag of solve, except in a sweep, where those settings are the campaign's keys.
+    screen.spell(flags if command == "sweep" else solve_flags() | flags)
     try:
         with screen.showing_log():
             return getattr(commands, command)(**given)
     except BrokenPipeError:
         raise
     except HotrollError as error:
-        screen.tell(f"hotroll: error: {_with_flags(str(error), flags)}")
+        screen.tell(f"hotroll: error: {screen.with_flags(str(error))}")
     except OSError as error:
         screen.tell(f"hotroll: error: {error.filename or command}: {error.strerror or error}")
     except MemoryError:
@@ -63,13 +64,3 @@ def _unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
     """Ctrl-C can land in a finaliser or a fork hook, where Python would print it as a traceback."""
     if unraisable.exc_type is not KeyboardInterrupt:
         sys.__unraisablehook__(unraisable)
-
-
-def _with_flags(message: str, flags: Collection[str]) -> str:
-    """The API names its arguments in backticks; here they are flags."""
-
-    def as_flag(name: re.Match[str]) -> str:
-        flag = "--" + name[1].replace("_", "-")
-        return flag if flag in flags else name[0]
-
-    return re.sub(r"`(\w+)`", as_flag, message)

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from hotroll import Result, SweepResult
-from hotroll.cli.screen import say, table
+from hotroll.cli.screen import say, table, with_flags
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 
 _UNIT_COLUMNS = {
@@ -58,7 +58,7 @@ def show_sweep(sweep: SweepResult) -> None:
     _show_rows(sweep.summary, filled, text_columns=2, whole_in="summary.csv")
     errors = Counter(filter(None, sweep.results["error"].to_pylist()))
     for error, runs in errors.most_common(10):
-        say(f"{counted(runs, 'run')} failed: {' '.join(error.splitlines())}", "red")
+        say(f"{counted(runs, 'run')} failed: {' '.join(with_flags(error).splitlines())}", "red")
     if len(errors) > 10:
         say(f"{len(errors) - 10:,} other errors are in results.parquet.")
     if sweep.missing:
@@ -96,7 +96,7 @@ def _show_breaches(breaches: list[dict[str, Any]]) -> None:
         say()
         say(f"{first['rule']}: {counted(len(group), 'breach')}{_remedy(first)}", "red" if first["hard"] else "yellow")
         for breach in group[: 5 * _MOST_ROWS]:
-            say(f"  {breach['message']}")
+            say(f"  {with_flags(breach['message'])}")
         if len(group) > 5 * _MOST_ROWS:
             say(f"  ... and {len(group) - 5 * _MOST_ROWS:,} more; summary.json in the --out folder has them all")
 

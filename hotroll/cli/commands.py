@@ -44,7 +44,7 @@ def check(input: str, plan: str | None, json: bool = False, **flags: Any) -> int
     if json:
         for breach in result.breaches:
             if breach.rule == "stated_cost":  # the five keys have no room for its two numbers
-                screen.tell(breach.message)
+                screen.tell(screen.with_flags(breach.message))
         _print_json(score_summary(result._run.score))
     else:
         closing.show_result(result)
@@ -65,7 +65,7 @@ def init(slabs: str, out: str = "rules.toml", overwrite: bool = False, **flags: 
         if not overwrite:
             raise InputError(f"{out}: already exists; choose another name with --out, or replace it with --overwrite")
     layout = table_format(flags.get("sheet"), flags.get("encoding"), flags.get("decimal"))
-    text = fitted_rules_text(source, columns=_columns(flags.get("column", [])), **layout)
+    text = fitted_rules_text(source, columns=_columns(flags.get("columns", [])), **layout)
     if out == "-":
         sys.stdout.write(printable(text))
         return 0

@@ -33,11 +33,16 @@ class _Parser(argparse.ArgumentParser):
 class _Command(_Parser):
     _intermixing = False
 
+    @property
+    def flags(self) -> dict[str, str]:
+        """Each flag, with the API's name for it."""
+        return {flag: action.dest for flag, action in self._option_string_actions.items()}
+
     def parse_known_args(self, args: Sequence[str] | None = None, namespace: Any = None) -> Any:  # type: ignore[override]
         """Let flags stand between INPUT and PLAN, and answer an unknown flag with the nearest one."""
         if self._intermixing:
             return super().parse_known_args(args, namespace)
-        flags = list(self._option_string_actions)
+        flags = self.flags
         for word in args or ():
             if word.startswith("--") and word != "--" and (flag := word.partition("=")[0]) not in flags:
                 near = difflib.get_close_matches(flag, flags, n=1)
@@ -70,6 +75,11 @@ def build_parser() -> argparse.ArgumentParser:
         described = purpose[0].upper() + purpose[1:] + "."
         define(commands.add_parser(name, help=purpose, description=described, usage=f"%(prog)s {usage} [options]"))
     return parser
+
+
+def solve_flags() -> dict[str, str]:
+    _solve(command := _Command())
+    return command.flags
 
 
 def _solve(command: argparse.ArgumentParser) -> None:
@@ -134,7 +144,8 @@ def _init(command: argparse.ArgumentParser) -> None:
     add("slabs", metavar="SLABS", help="a slab table")
     add("--out", metavar="FILE", help="default: rules.toml; - prints it")
     add("--overwrite", action="store_true", help="replace FILE")
-    add("--column", action="append", metavar="NAME=HEADER", help="settle a column, as in width_mm=Width; may repeat")
+    about = "settle a column, as in width_mm=Width; may repeat"
+    add("--column", dest="columns", action="append", metavar="NAME=HEADER", help=about)
     _table_format(add)
 
 

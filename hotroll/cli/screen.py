@@ -2,8 +2,9 @@
 
 import io
 import logging
+import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -17,6 +18,18 @@ _UNLIMITED = 10_000
 
 out = Console(highlight=False, markup=False, emoji=False)
 err = Console(highlight=False, markup=False, emoji=False, stderr=True)
+_flag_of: dict[str, str] = {}
+
+
+def spell(flags: Mapping[str, str]) -> None:
+    """Choose the flags, each with the API's name for it, that `with_flags` knows."""
+    _flag_of.clear()
+    _flag_of.update({name: flag for flag, name in flags.items()})
+
+
+def with_flags(message: str) -> str:
+    """The API names a setting in backticks; here it is a flag."""
+    return re.sub(r"`(\w+)`", lambda name: _flag_of.get(name[1], name[0]), message)
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -46,9 +59,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            tell(f"warning: {record.getMessage()}", "yellow")
+            tell(f"warning: {with_flags(record.getMessage())}", "yellow")
         else:
-            tell(record.getMessage())
+            tell(with_flags(record.getMessage()))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from hotroll.model.problem import Pool, Slab
 def write_generated(pool: Pool, plan: Plan, folder: str | Path, overwrite: bool = False) -> None:
     files, target = generated_files(pool, plan), Folder(folder)
     if not overwrite and (present := [name for name in files if target.exists(name)]):
-        raise InputError(f"{target}: already holds {', '.join(present)}; choose another folder, or pass --overwrite")
+        raise InputError(f"{target}: already holds {', '.join(present)}; choose another folder, or pass `overwrite`")
     target.write_all({name: text.encode() for name, text in files.items()})
 
 

@@ -46,7 +46,7 @@ class Folder:
         if foreign := sorted(present.intersection(layout.RESULT_FILES) - self.saved_files()):
             raise InputError(
                 f"{self}: holds {', '.join(foreign)}, which no hotroll run there wrote and the result would replace; "
-                "move it away or choose another folder (--overwrite replaces only an earlier result)"
+                "move it away or choose another folder (`overwrite` replaces only an earlier result)"
             )
         resuming = resume and layout.CHECKPOINT in present
         if not (overwrite or resuming):
@@ -113,14 +113,14 @@ class Folder:
 
     def _refuse_earlier_run(self, present: set[str]) -> None:
         if layout.SUMMARY in present:
-            raise InputError(f"{self}: already holds a result; choose another folder, or replace it with --overwrite")
+            raise InputError(f"{self}: already holds a result; choose another folder, or replace it with `overwrite`")
         if layout.CHECKPOINT in present:
             raise InputError(
-                f"{self}: holds an unfinished run; go on with --resume, replace it with --overwrite, "
+                f"{self}: holds an unfinished run; go on with `resume`, replace it with `overwrite`, "
                 "or choose another folder"
             )
         if layout.PROBLEM in present:
-            raise InputError(f"{self}: holds part of a result; choose another folder, or replace it with --overwrite")
+            raise InputError(f"{self}: holds part of a result; choose another folder, or replace it with `overwrite`")
 
     def _create(self) -> None:
         with self._explaining("create the folder"):

@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _OTHER_CODE_PAGES = ["gb18030", "cp1251", "cp1253", "cp932", "cp949", "cp950", "cp1250", "cp1252"]
-_REMEDY = "Save the file as UTF-8, or name a table's encoding, as in --encoding cp1250."
+_REMEDY = "Save the file as UTF-8, or name a table's encoding, as in `encoding` cp1250."
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠\t\r\n]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 

@@ -64,4 +64,4 @@ class CheckpointWriter:
             if spare:
                 shutil.rmtree(spare, ignore_errors=True)
         else:
-            log.warning("The newest checkpoint is in %s instead; to use it, add --resume --out %s", spare, spare)
+            log.warning("The newest checkpoint is in %s instead; to use it, add `resume` `out` %s", spare, spare)

@@ -205,3 +205,15 @@ def test_sigterm_saves_and_reports_the_best_plan_so_far():
     assert (process.returncode, summary["stopped_by"]) == (0, "interrupt")
     assert summary["total_seconds"] > summary["search_seconds"] + summary["startup_seconds"]
     assert hotroll.load("run").penalty == summary["penalty"]
+
+
+def test_settings_are_spelled_as_flags_in_errors_warnings_and_breaches(cli):
+    Path("two.csv").write_text("id,Width,width (mm),thickness,hardness,length\nA,1200,1250,4,2,600\n")
+    assert "--column width_mm=" in cli("init two.csv --out -")[2]
+    assert "give the --out folder" in cli("report .")[2]
+    Path("old.csv").write_bytes(Path("slabs.csv").read_bytes().replace(b"\n", b",caf\xe9\n"))
+    assert "--encoding cp1250" in cli("init old.csv --out -")[2]
+    header = "TYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
+    Path("x.tsp").write_text(f"{header}1 0 0\n2 1 1\n3 2 0\n")
+    Path("x.sol").write_text("Route #1: 1 2\nCost 4.83\n")
+    assert "pass --rounding exact" in cli("check x.tsp x.sol")[1]

@@ -19,7 +19,7 @@ def contents(path):
 def test_a_result_is_not_overwritten_unasked(solved, save, tmp_path, claim):
     save(solved)
     before = contents(tmp_path)
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="`overwrite`"):
         save(solved, **claim)
     assert contents(tmp_path) == before
 
@@ -27,7 +27,7 @@ def test_a_result_is_not_overwritten_unasked(solved, save, tmp_path, claim):
 def test_a_checkpoint_is_kept_for_resume_and_given_up_only_on_overwrite(tmp_path):
     folder = Folder(tmp_path)
     folder.write("checkpoint.arrow", b"state")
-    with pytest.raises(InputError, match="--resume"):
+    with pytest.raises(InputError, match="`resume`"):
         folder.claim()
     folder.claim(resume=True)
     assert folder.names() == ["checkpoint.arrow"]

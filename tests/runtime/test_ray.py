@@ -59,7 +59,7 @@ def test_the_callers_ray_is_left_running_without_our_actors(outcome):
 
 def test_more_actors_than_memory_could_hold_are_refused(monkeypatch):
     monkeypatch.setattr("hotroll.runtime.ray.hosts.ACTOR_BYTES", 10**15)
-    with pytest.raises(InputError, match="--backend threads"):
+    with pytest.raises(InputError, match="`backend` threads"):
         run(options=replace(OPTIONS, islands=os.cpu_count() + 1), backend="ray")
 
 

@@ -43,7 +43,7 @@ def fitted_rules_text(
     try:
         table = read_slabs(path, Rules(columns=dict(columns or {})), sheet=sheet, encoding=encoding, decimal=decimal)
     except ColumnsError as error:
-        flags = " ".join(f"--column {shlex.quote(f'{name}={header}')}" for name, header in error.examples.items())
+        flags = " ".join(f"`columns` {shlex.quote(f'{name}={header}')}" for name, header in error.examples.items())
         raise InputError(f"{error.finding}\nSay which is which, for example: {flags}") from None
     for warning in table.warnings:
         log.warning("%s", warning)

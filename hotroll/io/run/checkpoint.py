@@ -110,7 +110,7 @@ def read_checkpoint(data: bytes, source: str = "checkpoint") -> Checkpoint:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OSError, pa.ArrowException) as error:
         raise InputError(
-            f"{source}: is damaged or not a checkpoint ({error}); restore it, or start again with --overwrite"
+            f"{source}: is damaged or not a checkpoint ({error}); restore it, or start again with `overwrite`"
         ) from error
 
 

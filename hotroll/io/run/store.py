@@ -54,7 +54,7 @@ def load_run(folder: Folder) -> Run:
         remedy = (
             "the run is unfinished: go on with `hotroll solve ... --resume`"
             if folder.exists(layout.CHECKPOINT)
-            else "give the --out folder of `hotroll solve` or `hotroll check`"
+            else "give the `out` folder of `hotroll solve` or `hotroll check`"
         )
         raise InputError(f"{folder}: has no {layout.SUMMARY}; {remedy}")
     with _reading(folder, layout.SUMMARY) as data:

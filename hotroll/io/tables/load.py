@@ -61,10 +61,10 @@ def _only_sheet(book: "WorkbookReader", mapping: Mapping[str, str], wanted: tupl
     fitting = own or [sheet for sheet in grids if found[sheet] == max(found.values())]
     if len(fitting) > 1:
         sheets = listed([quoted(sheet) for sheet in fitting], 30)
-        raise InputError(f"{book.name}: the table could be on any of the sheets {sheets}. Choose one with --sheet.")
+        raise InputError(f"{book.name}: the table could be on any of the sheets {sheets}. Choose one with `sheet`.")
     grid = grids[fitting[0]]
     if not own and (near := [quoted(sheet) for sheet in grids if sheet not in fitting and found[sheet] >= 3]):
-        grid.warnings.append(f"{grid.name} is read, and not {listed(near)}. Choose another with --sheet.")
+        grid.warnings.append(f"{grid.name} is read, and not {listed(near)}. Choose another with `sheet`.")
     return grid
 
 
@@ -77,5 +77,5 @@ def _report_code_page(table: InputTable, mapping: Mapping[str, str]) -> None:
     if sample := next(cells, headers[0] if headers else None):
         table.warn(
             f"it is not UTF-8 and is read as {table.grid.code_page}, which gives {quoted(sample)}. "
-            "If that is wrong, name the encoding, as in --encoding cp1250."
+            "If that is wrong, name the encoding, as in `encoding` cp1250."
         )

@@ -108,7 +108,7 @@ def _columns_error(table: InputTable, problems: Mapping[str, str], found: Mappin
         elif not any(found.values()):
             lines.append("If those are values, add a header row above them.")
         if table.grid.code_page:
-            lines.append(f"If they look garbled, the file is not {table.grid.code_page}: name its --encoding.")
+            lines.append(f"If they look garbled, the file is not {table.grid.code_page}: name its `encoding`.")
     return ColumnsError("\n".join(lines), {name: found[name] for name in problems})
 
 

@@ -51,13 +51,13 @@ def decimal_mark(table: InputTable, columns: Iterable[Column], stated: str | Non
     """The stated mark, or the one that the table's own numbers prove."""
     if stated is not None:
         if stated.lower() not in _MARKS:
-            raise InputError(f"--decimal must be point or comma, not {quoted(stated)}.")
+            raise InputError(f"`decimal` must be point or comma, not {quoted(stated)}.")
         return _MARKS[stated.lower()]
     proofs, doubts = _evidence(table, columns)
     if len(proofs) == 2:
         raise InputError(
             f"{table.name} mixes decimal points ({proofs['.']}) and decimal commas ({proofs[',']}). "
-            "Use one of them throughout; --decimal point or --decimal comma lists the rows that differ."
+            "Use one of them throughout; `decimal` point or `decimal` comma lists the rows that differ."
         )
     if proofs:
         ((mark, proof),) = proofs.items()
@@ -71,7 +71,7 @@ def decimal_mark(table: InputTable, columns: Iterable[Column], stated: str | Non
     if doubt:
         raise InputError(
             f"{table.name}: {doubt} could be two numbers, as its mark may separate decimals or thousands. "
-            "Give --decimal comma (1,250 is 1.25) or --decimal point (1,250 is 1250)."
+            "Give `decimal` comma (1,250 is 1.25) or `decimal` point (1,250 is 1250)."
         )
     return "."
 

@@ -43,7 +43,7 @@ class WorkbookReader:
         found = (by_number | {name.strip().casefold(): name for name in self.sheets}).get(wanted)
         if found is None:
             sheets = listed([quoted(name) for name in self.sheets], 30)
-            raise InputError(f"{self.name} has no sheet {quoted(sheet)}. Give --sheet one of: {sheets}.")
+            raise InputError(f"{self.name} has no sheet {quoted(sheet)}. Give `sheet` one of: {sheets}.")
         return found
 
     def grid(self, sheet: str) -> Grid:
@@ -104,7 +104,7 @@ def _check_extent(xml: bytes, name: str) -> None:
     if rows > MAX_ROWS:
         raise InputError(
             f"{name} reaches row {rows:,}, past the limit of {MAX_SIZE:,} slabs. "
-            "Split it into smaller pools, delete stray cells below the table, or choose another --sheet."
+            "Split it into smaller pools, delete stray cells below the table, or choose another `sheet`."
         )
     check_size(name, rows, max(map(_column_index, set(_WIDE_CELL.findall(xml))), default=0) + 1)
 

@@ -78,4 +78,4 @@ def _routes(document: VrplibFile, asked: int | None, demands: Floats, capacity: 
     if vehicles == 1 or (capacity is not None and demands.sum() > (vehicles - 1) * capacity):
         return vehicles
     cause = f"an upper limit of {vehicles} routes, where fewer might do, is not supported"
-    raise document.error("VEHICLES", f"{cause}; fix the number with --units, or remove the line to leave it free")
+    raise document.error("VEHICLES", f"{cause}; fix the number with `units`, or remove the line to leave it free")

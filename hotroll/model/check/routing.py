@@ -57,7 +57,7 @@ def with_stated_cost(score: Score, stated: Decimal | None) -> Score:
         return score
     message = f"the file states a cost of {stated:,f}, but its routes cost {figure(score.penalty)}"
     if stated % 1 and not score.penalty % 1:
-        message += "; if it uses unrounded distances, pass --rounding exact"
+        message += "; if it uses unrounded distances, pass `rounding` exact"
     breach = Breach("stated_cost", None, (), stated, score.penalty, "", True, message)
     return replace(score, breaches=(*score.breaches, breach))
 

@@ -24,7 +24,7 @@ def diagnose(instance: Instance) -> None:
 def _routing_obstacles(routing: Routing) -> Iterator[str]:
     routes = routing.routes
     if routes is not None and routes > routing.size:
-        yield f"{counted(routes, 'route')} need as many customers, but there are {routing.size:,}. Lower --units."
+        yield f"{counted(routes, 'route')} need as many customers, but there are {routing.size:,}. Lower `units`."
     if routing.capacity is not None:
         yield from _overloads(routing, routing.capacity)
     if routing.matrix is not None:

@@ -24,7 +24,7 @@ def knock(address: str) -> None:
                 raise OSError("something else listens there, perhaps the dashboard")
     except (OSError, UnicodeError) as error:
         raise InputError(
-            f"no Ray cluster answers at {address} ({error}); check the address (--address or RAY_ADDRESS) and that "
+            f"no Ray cluster answers at {address} ({error}); check the address (`address` or RAY_ADDRESS) and that "
             "the cluster is up, or give the address `local` to run on this machine alone"
         ) from error
 
@@ -38,6 +38,6 @@ def _host_and_port(address: str) -> tuple[str, int]:
     except ValueError:
         pass
     raise InputError(
-        f"{address!r} is not a Ray cluster's address (from --address or RAY_ADDRESS): give HOST:PORT as "
+        f"{address!r} is not a Ray cluster's address (from `address` or RAY_ADDRESS): give HOST:PORT as "
         "`ray start --head` printed it, or `auto`; an http address is for `ray job submit -- hotroll ...`"
     )

@@ -43,7 +43,7 @@ class RayBackend:
         if wanted > most:
             raise InputError(
                 f"islands is {wanted}, but on Ray each is a process and this machine has memory for about {most}: "
-                "ask for fewer, or use --backend threads"
+                "ask for fewer, or use `backend` threads"
             )
         return wanted or usable_cores()
 

@@ -109,7 +109,7 @@ def _private_ray() -> Iterator[None]:
                 _init("local", num_cpus=usable_cores(), num_gpus=0, include_dashboard=False, _temp_dir=str(home))
         except Exception as error:
             raise HotrollError(
-                f"Ray could not start on this machine ({gist(error)}); --backend threads runs without it"
+                f"Ray could not start on this machine ({gist(error)}); `backend` threads runs without it"
             ) from error
         yield
 

@@ -62,6 +62,6 @@ def test_without_rolled_units_the_count_follows_from_the_length(fit):
 
 def test_rival_columns_are_settled_by_the_option_that_the_message_shows(fit):
     table = 'id,Width,"Coil\n""width""",gauge,hardness,length\nA,1200,1210,3,2,500\n'
-    with pytest.raises(InputError, match="--column width_mm=Width"):
+    with pytest.raises(InputError, match="`columns` width_mm=Width"):
         fit(table)
     assert fit(table, columns={"width_mm": "coil width"})[0].columns["width_mm"] == 'Coil\n"width"'

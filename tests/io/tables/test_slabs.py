@@ -99,7 +99,7 @@ REFUSED = {
     "size before rolling": (CLEAN.replace("thickness_mm", "Slab thickness"), "if that is the rolled strip's"),
     "unknown unit": (CLEAN.replace("width_mm", "Width (cubits)"), r'could be "Width \(cubits\)"'),
     "wrong kind of unit": (CLEAN.replace("width_mm", "Width (°C)"), "width_mm is a length"),
-    "open comma": (f'{HEADER}\nA,"1,250",4,2,600', '"1,250" in row 2 .* two numbers.*--decimal'),
+    "open comma": (f'{HEADER}\nA,"1,250",4,2,600', '"1,250" in row 2 .* two numbers.*`decimal`'),
     "open point": (f"{HEADER}\nA,1.250,4,2,600".replace(",", ";"), '"1.250" in row 2 .* two numbers'),
     "both marks": (CLEAN.replace("4.5", '"4,5"'), r'mixes decimal points \("1200.25" in row 3.*"4,5" in row 2'),
     "unquoted decimal comma": (CLEAN.replace("4.5", "4,5"), "row 2: 6 cells under 5 headers"),
