@@ -17,9 +17,9 @@ from hotroll.islands.encode import encode
 from hotroll.islands.messages import Budget
 from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.generate import generate
-from hotroll.model.options import Migration, SearchOptions
+from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.problem import Pool
-from hotroll.model.stop import Stop, default_time_limit
+from hotroll.model.stop import default_time_limit
 from hotroll.runtime.coordinator_actor import CoordinatorActor
 from hotroll.runtime.island_actor import IslandActor
 from hotroll.runtime.pace import Pace

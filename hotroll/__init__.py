@@ -5,14 +5,17 @@ The names in `__all__` are the whole public interface; every subpackage is priva
 
 from hotroll._api.check import check
 from hotroll._api.generate import generate
+from hotroll._api.init import init
 from hotroll._api.problem import Problem
+from hotroll._api.report import report
 from hotroll._api.result import Result, load
 from hotroll._api.solve import solve
-from hotroll._api.sweep import SweepProgress, SweepResult, sweep
+from hotroll._api.sweep import sweep
 from hotroll._version import __version__
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.plan import Breach
 from hotroll.runtime.progress import Progress
+from hotroll.sweeps.run import SweepProgress, SweepResult
 
 __all__ = [
     "Breach",
@@ -26,7 +29,9 @@ __all__ = [
     "__version__",
     "check",
     "generate",
+    "init",
     "load",
+    "report",
     "solve",
     "sweep",
 ]

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
+from hotroll.io.source import (
+    is_routing_file,
+    pool_of,
+    rounding_of,
+    routing_of,
+    rules_of,
+    table_format,
+    unit_count,
+    with_units,
+)
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
-from hotroll.model.problem import MAX_SIZE, Instance, Pool, Rounding, Routing
-from hotroll.model.rules import Rules
+from hotroll.model.problem import Instance, Pool, Rounding
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-log = logging.getLogger(__name__)
-
-ROUTING_SUFFIXES = (".vrp", ".atsp", ".tsp")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -56,13 +61,16 @@ class Problem:
             arguments.refuse("source", "a path, an Arrow table or a data frame (or use Problem.from_matrix)", source)
         if isinstance(source, str) and source.lower().endswith(".sol"):
             raise InputError(f"{source}: is a solution, not a problem; give its .vrp, .atsp or .tsp file first")
-        units = _unit_count(units)
+        units = unit_count(units)
         if is_routing_file(source):
             _refuse_given(source, "slab tables", rules=rules, sheet=sheet, decimal=decimal, encoding=encoding)
-            self._instance = _read_routing(str(source), rounding, units)
+            self._instance = routing_of(str(source), rounding_of(rounding), units)
         else:
             _refuse_given(source, "routing files", rounding=rounding)
-            self._read_pool(source, with_units(rules_of(rules), units), table_format(sheet, encoding, decimal))
+            rules_read, self._format = with_units(rules_of(rules), units), table_format(sheet, encoding, decimal)
+            self._instance, table = pool_of(source, rules_read, self._format)
+            self._own_plan, self._notes, self._warnings = table.own_plan, tuple(table.notes), tuple(table.warnings)
+            self._path = source if isinstance(source, str) else None
 
     @classmethod
     def from_matrix(
@@ -80,7 +88,7 @@ class Problem:
         """
         from hotroll.io.vrplib import routing_from_matrix
 
-        routes = _unit_count(units)
+        routes = unit_count(units)
         return cls._of(
             routing_from_matrix(costs, demands=demands, capacity=capacity, routes=routes, forbidden=forbidden)
         )
@@ -88,6 +96,11 @@ class Problem:
     @property
     def name(self) -> str:
         return self._instance.name
+
+    @property
+    def kind(self) -> str:
+        """As in a summary: "rolling" or "routing"."""
+        return "rolling" if isinstance(self._instance, Pool) else "routing"
 
     @property
     def size(self) -> int:
@@ -119,63 +132,11 @@ class Problem:
         elsewhere = in_workbook and Path(str(self._path)).resolve() != plan.resolve()
         return {**self._format, "sheet": None} if elsewhere else dict(self._format)
 
-    def _read_pool(self, source: Any, rules: Rules, layout: Mapping[str, Any]) -> None:
-        from hotroll.io.tables.slabs import read_slabs
-
-        table = read_slabs(source, rules, **layout)
-        self._instance = Pool(table.slabs, rules, Path(source).name if isinstance(source, str) else "table")
-        self._own_plan, self._notes, self._warnings = table.own_plan, tuple(table.notes), tuple(table.warnings)
-        self._path, self._format = source if isinstance(source, str) else None, layout
-        for warning in self._warnings:
-            log.warning("%s", warning)
-
 
 def instance_of(problem: object) -> Instance:
     if not isinstance(problem, Problem):
         arguments.refuse("problem", "a Problem, such as hotroll.Problem('slabs.csv', rules='rules.toml')", problem)
     return problem._instance
-
-
-def is_routing_file(source: object) -> bool:
-    return isinstance(source, str) and Path(source).suffix.lower() in ROUTING_SUFFIXES
-
-
-def rules_of(rules: object) -> Rules:
-    from hotroll.io.rules import read_rules, rules_from_dict
-
-    if rules is None:
-        return Rules()
-    if isinstance(rules, Mapping):
-        return rules_from_dict(rules, "rules")
-    if not arguments.is_location(rules):
-        arguments.refuse("rules", "a path or a dict", rules)
-    return read_rules(Path(arguments.location("rules", rules)))
-
-
-def with_units(rules: Rules, units: int | None) -> Rules:
-    from hotroll.io.rules import override
-
-    return rules if units is None else override(rules, {"units.count": units}, "units")
-
-
-def table_format(sheet: object, encoding: object, decimal: object) -> dict[str, Any]:
-    """How a table file is to be read, as keyword arguments of the readers."""
-    return {
-        "sheet": sheet if sheet is None or isinstance(sheet, str) else arguments.whole("sheet", sheet, 1),
-        "encoding": None if encoding is None else arguments.text("encoding", encoding),
-        "decimal": None if decimal is None else arguments.choice("decimal", decimal, (".", ",", "point", "comma")),
-    }
-
-
-def _unit_count(units: object) -> int | None:
-    return None if units is None else arguments.whole("units", units, 1, MAX_SIZE)
-
-
-def _read_routing(path: str, rounding: object, routes: int | None) -> Routing:
-    from hotroll.io.vrplib import read_routing
-
-    rounded: Rounding = "nearest" if rounding is None else arguments.choice("rounding", rounding, get_args(Rounding))
-    return read_routing(Path(path), rounding=rounded, routes=routes)
 
 
 def _refuse_given(source: object, kind: str, **values: object) -> None:

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 class Result:
     """What `solve`, `check` and `load` return. Every figure in it is the checker's."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, folder: Folder | None = None) -> None:
+        self._run, self._folder = run, folder
 
     @property
     def feasible(self) -> bool:
@@ -82,6 +82,16 @@ class Result:
         """The slabs left unrolled; `None` where no slab is optional."""
         return self._run.tables.get("yard")
 
+    @property
+    def folder(self) -> str | None:
+        """Where it was last saved or loaded from, without a URI's password."""
+        return None if self._folder is None else str(self._folder)
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The path or URI of each of the result's files in `folder`, by name."""
+        return {} if self._folder is None else self._folder.located(self._folder.saved_files())
+
     def save(self, out: Location, *, overwrite: bool = False) -> None:
         """Write the run folder: plan, summary, tables, workbook and report."""
         from hotroll.io.run.store import save_run
@@ -89,6 +99,7 @@ class Result:
         folder = folder_at("out", out)
         folder.claim(overwrite=arguments.flag("overwrite", overwrite))
         save_run(folder, self._run)
+        self._folder = folder
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "NOT feasible"
@@ -99,7 +110,8 @@ def load(folder: Location) -> Result:
     """Open a run folder that `solve` or `check` wrote."""
     from hotroll.io.run.store import load_run
 
-    return Result(load_run(folder_at("folder", folder)))
+    place = folder_at("folder", folder)
+    return Result(load_run(place), place)
 
 
 def folder_at(name: str, value: object) -> Folder:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
-from hotroll._api import clock, settings
 from hotroll._api.plans import given_plan, optional_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result, folder_at
@@ -13,27 +14,18 @@ from hotroll._api.start import Start, resumed_start, start_from
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
-from hotroll.model.options import Algorithm, Topology
+from hotroll.model.options import BACKENDS, BOUND_SECONDS, OPTIONS, Stop, checked, grouped, search_options
 from hotroll.model.problem import Instance, Pool
 
 if TYPE_CHECKING:
     from hotroll.io.run.store import Folder
     from hotroll.runtime.progress import Progress
 
-BACKENDS = ("ray", "threads")
-BOUND_SECONDS = 60.0
-
 
 def solve(
     problem: Problem,
     *,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    no_improvement: int | None = None,
-    target: float | None = None,
     on_progress: Callable[[Progress], object] | None = None,
-    seed: int | None = None,
-    islands: int | None = None,
     backend: Literal["ray", "threads"] = "ray",
     address: str | None = None,
     out: Location | None = None,
@@ -44,20 +36,8 @@ def solve(
     baseline: Any = None,
     bound: bool = False,
     bound_time_limit: float | None = None,
-    algorithm: Algorithm | None = None,
-    population: int | None = None,
-    anneal_elite: bool | None = None,
-    topology: Topology | None = None,
-    migration_interval: int | None = None,
-    migrants: int | None = None,
-    p_i: float | None = None,
-    p_e: float | None = None,
-    k: int | None = None,
-    r: int | None = None,
-    t0: float | None = None,
-    tf: float | None = None,
-    repeats: int | None = None,
-    cooling: float | None = None,
+    started_at: float | None = None,
+    **settings: Any,
 ) -> Result:
     """Search for the plan with the least objective. A setting left at `None` takes its default.
 
@@ -69,14 +49,16 @@ def solve(
     to improve, whose first `keep_units` units stay as they are; `baseline` is a plan to compare with. Both take what
     `check` takes. `bound` proves a lower bound after the search. The other settings are described in docs/python.md.
     """
-    chosen = settings.checked(locals())
-    began = clock.origin()
+    if unknown := [name for name in settings if name not in OPTIONS]:
+        raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
+    chosen = checked(settings)
+    began = time.monotonic() if started_at is None else arguments.number("started_at", started_at)
     from hotroll._api.finish import finish
     from hotroll.model.diagnose import diagnose
     from hotroll.runtime.run import search
 
     instance = instance_of(problem)
-    options, stop = settings.search_options(chosen), settings.stop_of(chosen)
+    options, stop = search_options(chosen), grouped(Stop, chosen)
     arguments.callback("on_progress", on_progress)
     _check_backend(backend, address)
     bound_seconds = _bound_seconds(instance, bound, bound_time_limit)
@@ -101,7 +83,18 @@ def solve(
     run = finish(
         instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
     )
-    return Result(run)
+    return Result(run, folder)
+
+
+def _with_options(signature: inspect.Signature) -> inspect.Signature:
+    """`**settings` spelled out, for `help` and `inspect`."""
+    *own, _ = signature.parameters.values()
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    options = [inspect.Parameter(name, keyword, default=None, annotation=o.type | None) for name, o in OPTIONS.items()]
+    return signature.replace(parameters=own + options)
+
+
+solve.__signature__ = _with_options(inspect.signature(solve))  # type: ignore[attr-defined]
 
 
 def _check_backend(backend: object, address: object) -> None:

@@ -1,15 +1,16 @@
 """Private: the `hotroll` command. It parses arguments and shows results; the work is the API's."""
 
 import os
+import signal
 import sys
+import threading
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
-from hotroll._api import clock
+from hotroll import HotrollError
 from hotroll.cli.parser import build_parser, solve_flags
-from hotroll.model.errors import HotrollError
-from hotroll.runtime.interrupt import Interrupt
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -21,8 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         sys.unraisablehook = _unless_interrupt
     try:
-        with clock.counting_from(began), Interrupt().listening():
-            status = _run(argv)
+        with _interrupted_once():
+            status = _run(argv, began)
             sys.stdout.flush()
             return status
     except KeyboardInterrupt:
@@ -33,13 +34,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
 
 
-def _run(argv: Sequence[str] | None) -> int:
+def _run(argv: Sequence[str] | None, began: float) -> int:
     parser = build_parser()
     if not (sys.argv[1:] if argv is None else argv):
         parser.print_help(sys.stderr)
         return BAD_INPUT
     given = vars(parser.parse_args(argv))
     command, flags = given.pop("command"), given.pop("flags")
+    if command == "solve":
+        given["started_at"] = began
     from hotroll.cli import commands, screen
 
     # A remedy may name a flag of solve, except in a sweep, where those settings are the campaign's keys.
@@ -58,6 +61,23 @@ def _run(argv: Sequence[str] | None) -> int:
     except Exception:
         screen.tell(f"{traceback.format_exc()}hotroll: this is a fault in hotroll, not in your input; please report it")
     return BAD_INPUT
+
+
+@contextmanager
+def _interrupted_once() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C, and a second signal does not cut the clearing up short. An ignored one stays ignored."""
+    seen: list[int] = []
+
+    def handle(number: int, _: object) -> None:
+        seen.append(number)
+        if len(seen) == 1:
+            raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ():
+            if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                stack.callback(signal.signal, number, signal.signal(number, handle))
+        yield
 
 
 def _unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:

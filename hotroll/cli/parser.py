@@ -5,11 +5,18 @@ import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn, get_args
 
-from hotroll._api.solve import BACKENDS, BOUND_SECONDS
-from hotroll._version import __version__
+from hotroll import __version__
 from hotroll.cli.safe import printable
-from hotroll.model.options import Algorithm, Migration, PaperOptions, Topology
-from hotroll.model.problem import Rounding
+from hotroll.model.options import (
+    BACKENDS,
+    BOUND_SECONDS,
+    OPTIONS,
+    ROUNDINGS,
+    Migration,
+    PaperOptions,
+    SearchOptions,
+    Stop,
+)
 
 _EPILOG = """\
 to begin:
@@ -87,13 +94,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     _problem(command)
     _output(command, required=True)("--resume", action="store_true", help="go on from the checkpoint in DIR")
 
-    add = command.add_argument_group(
-        "stopping (the first one reached; default: a time that suits the size)"
-    ).add_argument
-    add("--time-limit", type=float, metavar="SECONDS", help="of search, without start-up")
-    add("--generations", type=int, metavar="N", help="on each island; without a time limit, the run is repeatable")
-    add("--no-improvement", type=int, metavar="N", help="generations without a better plan")
-    add("--target", type=float, metavar="OBJECTIVE", help="a feasible plan this good is enough")
+    _options(command, "stopping (the first one reached; default: a time that suits the size)", Stop)
 
     add = command.add_argument_group("replanning and bounding").add_argument
     add("--start", metavar="PLAN", help="improve this plan or run folder; it may be incomplete or break rules")
@@ -101,34 +102,26 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--bound", action="store_true", help="prove a lower bound after the search (slab pools only)")
     add("--bound-time-limit", type=float, metavar="SECONDS", help=f"for the bound (default {BOUND_SECONDS:g})")
 
-    _search(command)
-    _paper(command)
-
-
-def _search(command: argparse.ArgumentParser) -> None:
-    add, usual = command.add_argument_group("search").add_argument, Migration()
-    add("--seed", type=int, metavar="N", help="of the random numbers (default 0)")
-    add("--islands", type=int, metavar="N", help="default: one for each usable core")
+    add = _options(command, "search", SearchOptions, Migration)
     add("--backend", choices=BACKENDS, help="default: ray, a private one unless there is an address")
     _address(add)
-    add("--algorithm", choices=get_args(Algorithm), help="default: islands; hdaic and daic are the paper's")
-    add("--population", type=int, metavar="N", help="antibodies on each island (default: suits the size)")
-    add("--topology", choices=get_args(Topology), help=f"where migrants go (default {usual.topology})")
-    add("--migration-interval", type=int, metavar="N", help=f"in generations (default {usual.interval})")
-    add("--migrants", type=int, metavar="N", help=f"from each island; 0 keeps them apart (default {usual.migrants})")
-    add("--no-anneal-elite", dest="anneal_elite", action="store_false", help="the coordinator does not anneal")
+    _options(command, "the paper's parameters (hdaic and daic)", PaperOptions)
 
 
-def _paper(command: argparse.ArgumentParser) -> None:
-    add, usual = command.add_argument_group("the paper's parameters (hdaic and daic)").add_argument, PaperOptions()
-    add("--p-i", type=float, metavar="P", help=f"probability of inversion (default {usual.p_i})")
-    add("--p-e", type=float, metavar="P", help=f"probability of a swap (default {usual.p_e})")
-    add("--k", type=int, metavar="N", help=f"newcomers in reselection (default {usual.k})")
-    add("--r", type=int, metavar="N", help=f"antibodies that they replace (default {usual.r})")
-    add("--t0", type=float, metavar="T", help="first temperature of annealing (default: from the problem)")
-    add("--tf", type=float, metavar="T", help="last temperature (default: from the problem)")
-    add("--repeats", type=int, metavar="N", help=f"the paper's R: tries at each temperature (default {usual.repeats})")
-    add("--cooling", type=float, metavar="FACTOR", help=f"between temperatures (default {usual.cooling})")
+def _options(command: argparse.ArgumentParser, title: str, *groups: type) -> Any:
+    add = command.add_argument_group(title).add_argument
+    for option in (option for option in OPTIONS.values() if option.group in groups):
+        word, about = option.name.replace("_", "-"), option.help.replace("%", "%%")
+        kinds = [kind for kind in get_args(option.type) or [option.type] if kind is not type(None)]
+        if kinds == [bool] and option.default:
+            add(f"--no-{word}", dest=option.name, action="store_false", help=about)
+        elif kinds == [bool]:
+            add(f"--{word}", action="store_true", help=about)
+        elif isinstance(kinds[0], type):
+            add(f"--{word}", type=kinds[0], metavar=option.metavar, help=about)
+        else:  # a Literal, which may be optional
+            add(f"--{word}", choices=get_args(kinds[0]) or kinds, help=about)
+    return add
 
 
 def _check(command: argparse.ArgumentParser) -> None:
@@ -178,7 +171,7 @@ def _problem(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("input").add_argument
     add("--rules", metavar="FILE", help="for a slab table; `hotroll init` writes one")
     add("--units", type=int, metavar="K", help="fix the number of units or routes")
-    add("--rounding", choices=get_args(Rounding), help="of a routing file's distances (default nearest)")
+    add("--rounding", choices=ROUNDINGS, help="of a routing file's distances (default nearest)")
     _table_format(add)
 
 

@@ -108,6 +108,10 @@ class Folder:
         child.location, child._path = posixpath.join(base, name) + mark + query, self._at(name)
         return child
 
+    def located(self, names: set[str]) -> dict[str, str]:
+        """The location of each of these files that is here."""
+        return {name: str(self.sub(name)) for name in sorted(names) if self.exists(name)}
+
     def _at(self, name: str) -> str:
         return posixpath.join(self._path, name)
 

@@ -65,6 +65,12 @@ def probability(name: str, value: object) -> float:
     return found
 
 
+def fraction(name: str, value: object) -> float:
+    if not 0 < (found := number(name, value)) < 1:
+        refuse(name, "above 0 and below 1", value)
+    return found
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool):
         refuse(name, "true or false", value)

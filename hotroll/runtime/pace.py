@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from hotroll.islands.messages import Budget
 from hotroll.islands.tuning import GENERATION_SECONDS
-from hotroll.model.stop import Stop, default_time_limit
+from hotroll.model.options import Stop
+from hotroll.model.stop import default_time_limit
 
 
 @dataclass(frozen=True)

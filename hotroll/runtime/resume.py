@@ -14,10 +14,10 @@ from hotroll.io.run.checkpoint import Checkpoint, Setup, read_checkpoint
 from hotroll.io.run.layout import CHECKPOINT
 from hotroll.io.run.results import fingerprint
 from hotroll.model.errors import InputError
-from hotroll.model.options import SearchOptions
+from hotroll.model.nested import flattened
+from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.problem import Instance, Pool
 from hotroll.model.rules import Rules
-from hotroll.model.stop import Stop
 from hotroll.model.wording import listed
 
 log = logging.getLogger(__name__)
@@ -71,14 +71,9 @@ def _rule_keys(rules: Rules) -> dict[str, Any]:
     return keys | {"warm_up": rules.warm_up is not None}  # an empty table still gives units a warm-up
 
 
-def _dotted(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in tree.items():
-        if isinstance(value, Mapping):
-            flat |= _dotted(value, f"{prefix}{key}.")
-        elif value is not None:
-            flat[prefix + key] = json.loads(json.dumps(value))  # as it will come back from a checkpoint
-    return flat
+def _dotted(tree: Mapping[str, Any]) -> dict[str, Any]:
+    """As it will come back from a checkpoint."""
+    return json.loads(json.dumps({key: value for key, value in flattened(tree) if value is not None}))
 
 
 def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:

@@ -16,11 +16,11 @@ from hotroll.io.run.checkpoint import Checkpoint, Setup, checkpoint_bytes, read_
 from hotroll.islands.cache import is_compiled
 from hotroll.islands.encode import encode
 from hotroll.model.errors import InputError
-from hotroll.model.options import SearchOptions
+from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.outcome import COORDINATOR, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance
-from hotroll.model.stop import Stop, settled
+from hotroll.model.stop import settled
 from hotroll.runtime.checkpoint_writer import CheckpointWriter
 from hotroll.runtime.coordinator_actor import CoordinatorActor, StaleStateError
 from hotroll.runtime.dispatcher import Dispatcher, Supervisor

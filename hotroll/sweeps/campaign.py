@@ -7,19 +7,20 @@ import math
 import numbers
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from hotroll._api import settings
-from hotroll._api.problem import is_routing_file, rules_of, table_format, with_units
 from hotroll.io.rules import override
+from hotroll.io.source import is_routing_file, rounding_of, rules_of, table_format, unit_count, with_units
 from hotroll.io.text import read_text
 from hotroll.model import arguments
 from hotroll.model.errors import InputError
-from hotroll.model.problem import MAX_SIZE, Rounding
+from hotroll.model.nested import flattened
+from hotroll.model.options import OPTIONS, checked, search_options, unused
+from hotroll.model.problem import Rounding
 from hotroll.model.rules import Rules
 from hotroll.model.wording import did_you_mean
 
@@ -27,7 +28,7 @@ FORMAT_VERSION = 1
 MAX_RUNS = 1_000_000
 UNITS = "units.count"
 
-_SETTINGS = [name for name in settings.SETTINGS if name != "seed"]
+_SETTINGS = [name for name in OPTIONS if name != "seed"]
 _READING = ("rules", "rounding", "sheet", "encoding", "decimal")
 _KEYS = ["inputs", "seeds", "grid", "units", "format_version", *_READING, *_SETTINGS]
 
@@ -46,7 +47,7 @@ class Campaign:
     inputs: dict[str, str]  # path by name
     seeds: list[int]
     rules: Rules
-    rounding: str | None
+    rounding: Rounding
     table_format: dict[str, Any]
     units: int | None
     points: list[Point]
@@ -78,18 +79,17 @@ def _campaign(data: Mapping[str, Any], base: Path) -> Campaign:
     inputs, seeds, grid = _inputs(data.get("inputs"), base), _seeds(data.get("seeds", [0])), _grid(data)
     if (runs := len(inputs) * len(seeds) * math.prod(map(len, grid.values()))) > MAX_RUNS:
         raise InputError(f"has {runs:,} runs, and the most is {MAX_RUNS:,}; split it")
-    units = None if data.get("units") is None else arguments.whole("units", data["units"], 1, MAX_SIZE)
+    units = unit_count(data.get("units"))
     rules = data.get("rules")
     rules = _found(base, arguments.location("rules", rules)) if arguments.is_location(rules) else rules
-    rounding = data.get("rounding")
     campaign = Campaign(
         inputs,
         seeds,
         with_units(rules_of(rules), units),
-        None if rounding is None else arguments.choice("rounding", rounding, get_args(Rounding)),
+        rounding_of(data.get("rounding")),
         table_format(data.get("sheet"), data.get("encoding"), data.get("decimal")),
         units,
-        _points(grid, settings.checked(data)),
+        _points(grid, checked(data)),
     )
     for point in campaign.points:
         override(campaign.rules, point.rules, "grid")
@@ -124,7 +124,7 @@ def _matches(pattern: str, folder: Path) -> dict[str, Path]:
 def _seeds(seeds: object) -> list[int]:
     if isinstance(seeds, numbers.Integral):
         return list(range(arguments.whole("seeds", seeds, 1, MAX_RUNS)))
-    return [settings.SETTINGS["seed"]("each of seeds", seed) for seed in _values("seeds", seeds)]
+    return [OPTIONS["seed"].check("each of seeds", seed) for seed in _values("seeds", seeds)]
 
 
 def _values(name: str, values: object) -> list[Any]:
@@ -149,7 +149,7 @@ def _grid(data: Mapping[str, Any]) -> dict[str, list[Any]]:
     if not isinstance(table, Mapping):
         arguments.refuse("grid", "a table of lists", table)
     grid: dict[str, list[Any]] = {}
-    for written, values in _flattened(table):
+    for written, values in flattened(table):  # TOML reads units.count as a nested table
         key = UNITS if written == "units" else written.removeprefix("rules.")
         if key in ("seed", "seeds", "inputs", *_READING):
             raise InputError(f"grid: {key} cannot vary in the grid; it belongs above [grid]")
@@ -161,27 +161,19 @@ def _grid(data: Mapping[str, Any]) -> dict[str, list[Any]]:
     return grid
 
 
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads units.count as a nested table, and "units.count" as one key."""
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
 def _points(grid: dict[str, list[Any]], common: dict[str, Any]) -> list[Point]:
     points, used = [], set[str]()
     for values in itertools.product(*grid.values()):
         chosen = dict(zip(grid, values, strict=True))
-        given = {"islands": 1} | common | settings.checked(chosen)
+        given = {"islands": 1} | common | checked(chosen)
         # In a grid of algorithms, the paper's parameters go to those that have them.
-        kept = {name: value for name, value in given.items() if name not in settings.unused(given)}
-        settings.search_options(kept)
+        kept = {name: value for name, value in given.items() if name not in unused(given)}
+        search_options(kept)
         used.update(kept)
         points.append(Point(chosen, kept, {key: value for key, value in chosen.items() if "." in key}))
     if idle := sorted(given.keys() - used):
-        raise InputError(f"no algorithm of the campaign uses {', '.join(idle)}; add algorithm 'hdaic'")
+        other = OPTIONS[idle[0]].used_by[0]
+        raise InputError(f"no algorithm of the campaign uses {', '.join(idle)}; add algorithm {other!r}")
     return points
 
 
@@ -191,5 +183,5 @@ def _refuse_idle_keys(data: Mapping[str, Any], campaign: Campaign) -> None:
         keys = [key for key in _READING if key != "rounding" and data.get(key) is not None]
         if keys := keys + [key for key in campaign.points[0].rules if key != UNITS]:
             raise InputError(f"only slab tables take {', '.join(keys)}, and every input is a routing file")
-    if not any(routing) and campaign.rounding is not None:
+    if not any(routing) and data.get("rounding") is not None:
         raise InputError("only routing files take rounding, and every input is a slab table")

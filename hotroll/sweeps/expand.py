@@ -1,20 +1,19 @@
 """Turns a campaign into its rows and the searches that fill them. Each input is read once."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hotroll._api import settings
-from hotroll._api.problem import is_routing_file
 from hotroll.io.rules import override
 from hotroll.io.run.results import fingerprint
-from hotroll.io.tables.slabs import read_slabs
-from hotroll.io.vrplib import read_routing, read_solution
+from hotroll.io.source import is_routing_file, pool_of, routing_of
+from hotroll.io.vrplib import read_solution
 from hotroll.model.check import check
 from hotroll.model.diagnose import diagnose
 from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.options import Stop, grouped, search_options
 from hotroll.model.problem import Instance, Pool, Routing
 from hotroll.sweeps.campaign import UNITS, Campaign, Point
 from hotroll.sweeps.job import Entry, Job, job_key
@@ -22,7 +21,7 @@ from hotroll.sweeps.job import Entry, Job, job_key
 log = logging.getLogger(__name__)
 
 
-def expand(campaign: Campaign) -> tuple[list[Entry], dict[str, Job]]:
+def expand(campaign: Campaign, settings_of: Callable[[str], dict[str, Any]]) -> tuple[list[Entry], dict[str, Job]]:
     """A row for each input, point and seed, and the jobs by key; rows that ask for the same search share a job."""
     entries: list[Entry] = []
     jobs: dict[str, Job] = {}
@@ -42,10 +41,10 @@ def expand(campaign: Campaign) -> tuple[list[Entry], dict[str, Job]]:
                 entries += _failed(name, point, campaign, error)
                 continue
             changes, content = variants[repr(point.rules)]
-            options, stop = settings.search_options(point.settings), settings.stop_of(point.settings)
+            options, stop = search_options(point.settings), grouped(Stop, point.settings)
             for seed in campaign.seeds:
                 job = Job(base, changes, replace(options, seed=seed), stop)
-                key = job_key(content, job.options, stop)
+                key = job_key(content, job.options, stop, settings_of)
                 jobs.setdefault(key, job)
                 entries.append(Entry(name, seed, point.grid, reference, run=key))
     return entries, jobs
@@ -53,12 +52,8 @@ def expand(campaign: Campaign) -> tuple[list[Entry], dict[str, Job]]:
 
 def _read(path: str, campaign: Campaign) -> Instance:
     if is_routing_file(path):
-        rounding: Any = campaign.rounding or "nearest"
-        return read_routing(path, rounding=rounding, routes=campaign.units)
-    table = read_slabs(path, campaign.rules, **campaign.table_format)
-    for warning in table.warnings:
-        log.warning("%s", warning)
-    return Pool(table.slabs, campaign.rules, Path(path).name)
+        return routing_of(path, campaign.rounding, campaign.units)
+    return pool_of(path, campaign.rules, campaign.table_format)[0]
 
 
 def _variant(base: Instance, point: Point) -> tuple[dict[str, Any], dict[str, str]]:

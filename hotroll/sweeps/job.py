@@ -2,15 +2,25 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from hotroll.io.folder import Folder
 from hotroll.model.errors import HotrollError
-from hotroll.model.options import SearchOptions
+from hotroll.model.nested import flattened
+from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.problem import Instance
-from hotroll.model.stop import Stop
+
+# The options and defaults that the keys of stored sweeps were made from. Never add to this, or change it.
+_FORMAT_1 = {
+    "options": {
+        **{"seed": 0, "islands": 1, "algorithm": "islands", "population": None, "anneal_elite": True},
+        "migration": {"topology": "ring", "interval": 10, "migrants": 1},
+        "paper": {"p_i": 0.9, "p_e": 0.9, "k": 15, "r": 3, "t0": None, "tf": None, "repeats": 20, "cooling": 0.9},
+    },
+    "stop": dict.fromkeys(("time_limit", "generations", "no_improvement", "target")),
+}
 
 
 @dataclass(frozen=True)
@@ -35,10 +45,36 @@ class Entry:
     error: str | None = None  # why there is no job
 
 
-def job_key(fingerprint: Mapping[str, str], options: SearchOptions, stop: Stop) -> str:
-    """Names a run by its content, so that a changed input, rule or setting is never taken for done."""
-    content = json.dumps([fingerprint, asdict(options), asdict(stop)], sort_keys=True)
-    return hashlib.sha256(content.encode()).hexdigest()[:20]
+def job_key(
+    fingerprint: Mapping[str, str], options: SearchOptions, stop: Stop, settings_of: Callable[[str], Mapping[str, Any]]
+) -> str:
+    """Names a run by its content, so that a changed input, rule or setting is never taken for done.
+
+    The options of format 1 always count, and later ones only away from their defaults. Where a default has become
+    automatic, automatic keeps the old default's key. Asking for the old value then has a key of its own, unless
+    `settings_of` shows that the run stored under the old key was made with that value.
+    """
+    settings = {"options": asdict(options), "stop": asdict(stop)}
+    content = [fingerprint, *_in_format_1(settings, _FORMAT_1).values()]
+    old = dict(flattened(_FORMAT_1))
+    defaults = dict(flattened({"options": asdict(type(options)()), "stop": asdict(type(stop)())}))
+    chosen = {name: value for name, value in flattened(settings) if value != defaults[name]}
+    later = {name: value for name, value in chosen.items() if name not in old}
+    key = _digest([*content, later] if later else content)
+    pinned = {name: value for name, value in chosen.items() if defaults[name] is None and value == old.get(name)}
+    if pinned and any(pair not in flattened(settings_of(key)) for pair in pinned.items()):
+        return _digest([*content, later | pinned])
+    return key
+
+
+def _in_format_1(value: Any, default: Any) -> Any:
+    if isinstance(default, dict):
+        return {name: _in_format_1(value[name], default[name]) for name in default}
+    return default if value is None else value
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def carry_out(base: Instance, changes: Mapping[str, Any], options: SearchOptions, stop: Stop) -> dict[str, bytes] | str:

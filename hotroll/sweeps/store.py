@@ -13,6 +13,7 @@ from hotroll.io.run import layout
 from hotroll.io.text import table_csv
 from hotroll.model.errors import InputError
 from hotroll.sweeps.job import Entry
+from hotroll.sweeps.page import sweep_page
 from hotroll.sweeps.tables import result_row, results_table, summary_table
 
 FORMAT_VERSION = 1
@@ -60,6 +61,13 @@ class SweepStore:
     def is_done(self, key: str) -> bool:
         return self._summary(key) is not None
 
+    def settings_of(self, key: str) -> dict[str, Any]:
+        """What a run was made with; empty if it is not done."""
+        return (self._summary(key) or {}).get("settings", {})
+
+    def files(self) -> dict[str, str]:
+        return self.folder.located({RESULTS, SUMMARY, layout.REPORT})
+
     def store(self, key: str, answer: Mapping[str, bytes] | str) -> None:
         """Keep a run's files, its summary last, or its error."""
         if isinstance(answer, str):
@@ -76,8 +84,6 @@ class SweepStore:
         pq.write_table(results, sink)
         self.folder.write_all({RESULTS: sink.getvalue().to_pybytes(), SUMMARY: table_csv(summary)})
         if page:
-            from hotroll.io.report.sweep import sweep_page
-
             self.folder.write(layout.REPORT, sweep_page(results).encode(errors="replace"))
         return results, summary
 

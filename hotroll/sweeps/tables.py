@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from hotroll.sweeps.job import Entry
 
+Row = dict[str, Any]
+
 _FROM_SUMMARY = {
     "feasible": pa.bool_(),
     "penalty": pa.float64(),
@@ -70,36 +72,40 @@ def results_table(entries: Sequence[Entry], rows: Iterable[dict[str, Any]]) -> p
 
 
 def summary_table(results: pa.Table) -> pa.Table:
-    """Best, mean and spread (the sample standard deviation) of the objective, over the feasible runs."""
-    groups: dict[tuple[str, str], list[dict[str, Any]]] = {}
-    for row in results.select(
-        ["input", "setting", "feasible", "objective", "gap_percent", "error", "folder"]
-    ).to_pylist():
-        groups.setdefault((row["input"], row["setting"]), []).append(row)
-    return pa.Table.from_pylist([_summary_row(rows) for rows in groups.values()], pa.schema(_SUMMARY))
+    rows = results.select(["input", "setting", "feasible", "objective", "gap_percent", "error", "folder"]).to_pylist()
+    groups = grouped_by(rows, "input", "setting").items()
+    summary = [{"input": name, "setting": setting, **statistics_of(group)} for (name, setting), group in groups]
+    return pa.Table.from_pylist(summary, pa.schema(_SUMMARY))
 
 
-def _summary_row(rows: list[dict[str, Any]]) -> dict[str, Any]:
+def grouped_by(rows: Iterable[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return groups
+
+
+def statistics_of(rows: Sequence[Row]) -> Row:
+    """Counts, and the best, mean and spread (the sample standard deviation) of the feasible runs' objectives."""
     good = [row for row in rows if row["feasible"]]
-    failed = sum(row["error"] is not None for row in rows)
-    counts = {key: rows[0][key] for key in ("input", "setting")} | {
+    best: Row = min(good, key=lambda row: row["objective"], default={})
+    return {
         "runs": len(rows),
         "feasible": len(good),
-        "failed": failed,
+        "failed": sum(row["error"] is not None for row in rows),
+        "best": best.get("objective"),
+        "mean": mean_of(rows, "objective"),
+        "spread": statistics.stdev(row["objective"] for row in good) if len(good) > 1 else None,
+        "best_gap_percent": best.get("gap_percent"),
+        "mean_gap_percent": mean_of(rows, "gap_percent"),
+        "best_folder": best.get("folder"),
     }
-    if not good:
-        return counts
-    best = min(good, key=lambda row: row["objective"])
-    objectives = [row["objective"] for row in good]
-    gaps = [row["gap_percent"] for row in good if row["gap_percent"] is not None]
-    return counts | {
-        "best": best["objective"],
-        "mean": statistics.fmean(objectives),
-        "spread": statistics.stdev(objectives) if len(good) > 1 else None,
-        "best_gap_percent": best["gap_percent"],
-        "mean_gap_percent": statistics.fmean(gaps) if gaps else None,
-        "best_folder": best["folder"],
-    }
+
+
+def mean_of(rows: Iterable[Row], key: str) -> float | None:
+    """Over the feasible runs that have a value."""
+    values = [row[key] for row in rows if row["feasible"] and row[key] is not None]
+    return statistics.fmean(values) if values else None
 
 
 def _column_type(values: list[Any]) -> pa.DataType:

@@ -69,3 +69,23 @@ def test_a_saved_result_loads_again_and_serves_as_a_plan(pool, tmp_path):
 def test_a_matrix_problem_takes_only_a_whole_number_of_routes():
     with pytest.raises(hotroll.InputError, match="`units` must be a whole number"):
         hotroll.Problem.from_matrix([[0, 1], [1, 0]], units=1.5)
+
+
+def test_init_writes_rules_and_report_draws_a_saved_run_again(tmp_path):
+    hotroll.generate(20, out=tmp_path)
+    slabs, rules, run = tmp_path / "slabs.csv", tmp_path / "fitted.toml", tmp_path / "run"
+    assert hotroll.init(slabs, out=rules) == rules.read_text(encoding="utf-8") == hotroll.init(slabs)
+    with pytest.raises(hotroll.InputError, match="`overwrite`"):
+        hotroll.init(slabs, out=rules)
+    with pytest.raises(hotroll.InputError, match="`columns` must be"):
+        hotroll.init(slabs, columns=["width_mm=Width"])
+    problem = hotroll.Problem(slabs, rules=rules)
+    result = hotroll.check(problem, tmp_path / "known_plan.csv")
+    assert (problem.kind, result.folder, result.files) == ("rolling", None, {})
+    result.save(run)
+    assert result.files == {path.name: str(path) for path in run.iterdir()}
+    (run / "report.html").unlink()
+    assert "report.html" not in result.files
+    drawn = hotroll.report(run, baseline=result)
+    assert (drawn.folder, drawn.files["report.html"]) == (str(run), str(run / "report.html"))
+    assert drawn.summary["baseline"]["penalty"] == result.penalty

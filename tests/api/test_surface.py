@@ -1,6 +1,7 @@
 """What is public must keep working, so a change here is a decision: add, but never remove or rename."""
 
 import inspect
+import pydoc
 import subprocess
 import sys
 from dataclasses import fields
@@ -8,35 +9,39 @@ from dataclasses import fields
 import pytest
 
 import hotroll
-from hotroll._api.settings import SETTINGS
+from hotroll.model.options import OPTIONS
 
 SIGNATURES = {
     hotroll.Problem: "source * rules units rounding sheet encoding decimal",
     hotroll.Problem.from_matrix: "costs * demands capacity units forbidden",
     hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
     "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
-    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling",
+    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling started_at",
     hotroll.check: "problem plan * baseline out overwrite",
     hotroll.sweep: "campaign * out address on_progress",
     hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",
+    hotroll.init: "slabs * out overwrite columns sheet encoding decimal",
+    hotroll.report: "folder * baseline",
     hotroll.load: "folder *",
     hotroll.Result.save: "self out * overwrite",
 }
 MEMBERS = {
-    hotroll.Problem: "from_matrix name size notes warnings",
-    hotroll.Result: "feasible penalty objective breaches summary sequences plan units history migrations yard save",
+    hotroll.Problem: "from_matrix name kind size notes warnings",
+    hotroll.Result: "feasible penalty objective breaches summary sequences plan units history migrations yard save "
+    "folder files",
 }
 FIELDS = {
     hotroll.Breach: "rule unit slabs value limit key hard message",
     hotroll.Progress: "phase seconds fraction generation objective feasible",
     hotroll.SweepProgress: "done failed total",
-    hotroll.SweepResult: "results summary missing",
+    hotroll.SweepResult: "results summary missing folder files",
 }
 
 
 def test_the_public_names_are_these():
     classes = {"Breach", "HotrollError", "InputError", "Problem", "Progress", "Result", "SweepProgress", "SweepResult"}
-    assert set(hotroll.__all__) == classes | {"__version__", "check", "generate", "load", "solve", "sweep"}
+    functions = {"check", "generate", "init", "load", "report", "solve", "sweep"}
+    assert set(hotroll.__all__) == classes | functions | {"__version__"}
 
 
 @pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
@@ -55,7 +60,13 @@ def test_classes_keep_their_attributes():
 
 
 def test_solve_takes_every_setting_that_a_campaign_does():
-    assert SETTINGS.keys() <= inspect.signature(hotroll.solve).parameters.keys()
+    assert OPTIONS.keys() <= inspect.signature(hotroll.solve).parameters.keys()
+    assert all(f"{name}: " in pydoc.render_doc(hotroll.solve) for name in OPTIONS)
+
+
+def test_solve_refuses_an_unknown_keyword():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'generation'"):
+        hotroll.solve(hotroll.generate(5), generation=None)
 
 
 def test_importing_loads_no_heavy_library():

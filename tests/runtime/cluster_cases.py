@@ -16,7 +16,7 @@ import ray
 from hotroll.io.run.store import Folder
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
-from hotroll.model.stop import Stop
+from hotroll.model.options import Stop
 from hotroll.runtime.ray import capacity
 from hotroll.runtime.ray.session import ray_session
 from tests.runtime.support import (

@@ -5,7 +5,7 @@ import sys
 
 from hotroll.io.run.results import build_run
 from hotroll.io.run.store import Folder, save_run
-from hotroll.model.stop import Stop
+from hotroll.model.options import Stop
 from hotroll.runtime import coordinator_actor
 from tests.runtime import support
 

@@ -14,9 +14,8 @@ from hotroll.io.run.results import build_run
 from hotroll.io.run.store import Folder, save_run
 from hotroll.model.check import check
 from hotroll.model.generate import generate
-from hotroll.model.options import Migration, SearchOptions
+from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.outcome import COORDINATOR
-from hotroll.model.stop import Stop
 from hotroll.runtime.run import search
 
 POOL, _ = generate(300, seed=4)

@@ -8,8 +8,8 @@ import pytest
 
 from hotroll.io.run.store import Folder
 from hotroll.model.errors import InputError
+from hotroll.model.options import Stop
 from hotroll.model.outcome import COORDINATOR
-from hotroll.model.stop import Stop
 from hotroll.runtime.ray.session import ray_session
 from tests.runtime.support import (
     OPTIONS,

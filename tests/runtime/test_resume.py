@@ -17,11 +17,10 @@ from hotroll.io.run.checkpoint import checkpoint_bytes, read_checkpoint
 from hotroll.io.run.store import Folder, load_run
 from hotroll.model.errors import InputError
 from hotroll.model.generate import generate
-from hotroll.model.options import Migration
+from hotroll.model.options import Migration, Stop
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import Rules, Units
-from hotroll.model.stop import Stop
 from hotroll.runtime import coordinator_actor
 from hotroll.runtime.run import search
 from tests.runtime.support import (

@@ -11,7 +11,7 @@ import pytest
 from hotroll.io.run.store import Folder
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
-from hotroll.model.stop import Stop
+from hotroll.model.options import Stop
 from hotroll.runtime import run as run_module
 from hotroll.runtime.coordinator_actor import CoordinatorActor
 from hotroll.runtime.hosts import LostError

@@ -5,7 +5,8 @@ import pytest
 
 from hotroll.islands.messages import GENERATION_SECONDS
 from hotroll.model.errors import InputError
-from hotroll.model.stop import Stop, default_time_limit, settled
+from hotroll.model.options import Stop, checked
+from hotroll.model.stop import default_time_limit, settled
 from hotroll.runtime.cores import usable_cores
 from hotroll.runtime.pace import Pace
 
@@ -21,7 +22,7 @@ from hotroll.runtime.pace import Pace
 )
 def test_a_bad_criterion_is_refused_by_name(name, value):
     with pytest.raises(InputError, match=name):
-        Stop(**{name: value})
+        checked({name: value})
 
 
 def test_the_default_time_limit_grows_with_the_size_up_to_a_cap():

@@ -10,6 +10,7 @@ from hotroll.io.run.plan_tables import carried_columns
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.summary import BASELINE_CAVEAT
 from hotroll.model.check import left_in_yard
+from hotroll.model.nested import flattened
 from hotroll.model.problem import Pool
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 
@@ -180,14 +181,12 @@ def rows_of(table: pa.Table) -> list[tuple[Cell, ...]]:
     return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
 
 
-def _settings(settings: dict[str, Any], prefix: str = "") -> Iterator[str]:
-    for key, value in settings.items():
-        if key == "paper" and settings.get("algorithm") == "islands":
-            continue  # the paper's parameters played no part
-        if isinstance(value, dict):
-            yield from _settings(value, "" if key in ("options", "stop") else f"{prefix}{key}.")
-        elif value is not None and key != "seed":
-            yield f"{prefix}{key} = {value}"
+def _settings(settings: dict[str, Any]) -> Iterator[str]:
+    flat = {key.removeprefix("options.").removeprefix("stop."): value for key, value in flattened(settings)}
+    idle = ("paper.",) if flat.get("algorithm") == "islands" else ()  # the paper's parameters played no part
+    for key, value in flat.items():
+        if value is not None and key != "seed" and not key.startswith(idle):
+            yield f"{key} = {value}"
 
 
 def _breach_counts(run: Run) -> tuple[int, int]:

@@ -6,11 +6,11 @@ import pyarrow as pa
 import pytest
 
 from hotroll.io.report.run import convergence, run_page
-from hotroll.io.report.sweep import input_listing, sweep_page
 from hotroll.io.run.results import build_run
 from hotroll.model.generate import generate
 from hotroll.model.outcome import HistoryRow, Outcome
 from hotroll.model.plan import Plan
+from hotroll.sweeps.page import input_listing, sweep_page
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]

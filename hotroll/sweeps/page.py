@@ -1,8 +1,7 @@
 """The page of a sweep: its settings compared, over all inputs and on each."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from statistics import fmean, stdev
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -10,8 +9,7 @@ import pyarrow as pa
 from hotroll.io.report import markup
 from hotroll.io.report.readout import Figure, Listing
 from hotroll.model.wording import counted
-
-Result = dict[str, Any]
+from hotroll.sweeps.tables import Row, grouped_by, mean_of, statistics_of
 
 _EXCESS_NOTE = (
     "Each dot is a run that keeps every hard rule; other runs are counted, and left out of every mean. "
@@ -22,10 +20,10 @@ _EXCESS_NOTE = (
 
 def sweep_page(results: pa.Table) -> str:
     runs = _with_excess(results.to_pylist())
-    kept = [run for run in runs if _kept(run)]
+    kept = [run for run in runs if run["feasible"]]
     failed = [run for run in runs if run["error"]]
     broken = len(runs) - len(kept) - len(failed)
-    settings, inputs = list(_grouped(runs, "setting")), list(_grouped(runs, "input"))
+    settings, inputs = list(grouped_by(runs, "setting")), list(grouped_by(runs, "input"))
     counts = {"Runs": len(runs), "Inputs": len(inputs), "Settings": len(settings)}
     counts |= {"With a hard breach": broken, "Failed": len(failed)}
     sections = {
@@ -46,56 +44,43 @@ def sweep_page(results: pa.Table) -> str:
     return markup.page("Sweep", verdict, len(kept) == len(runs), sections, "sweep.js", data)
 
 
-def setting_listing(runs: Sequence[Result]) -> Listing:
+def setting_listing(runs: Sequence[Row]) -> Listing:
     rows = []
-    for (setting,), group in _grouped(runs, "setting").items():
-        kept = list(filter(_kept, group))
-        means = [_mean(kept, key) for key in ("excess", "gap_percent", "search_seconds")]
-        wins = sum(run["excess"] == 0 for run in kept)
-        rows.append((setting, len(group), len(kept), sum(bool(run["error"]) for run in group), wins, *means))
+    for (setting,), group in grouped_by(runs, "setting").items():
+        found = statistics_of(group)
+        means = _rounded(*(mean_of(group, key) for key in ("excess", "gap_percent", "search_seconds")))
+        wins = sum(run["excess"] == 0 for run in group)
+        rows.append((setting, found["runs"], found["feasible"], found["failed"], wins, *means))
     headers = ("Setting", "Runs", "Feasible", "Failed", "Equal to the best", "Mean excess (%)", "Mean gap (%)")
     return _without_blank_columns((*headers, "Mean search (s)"), rows)
 
 
-def input_listing(runs: Sequence[Result]) -> Listing:
+def input_listing(runs: Sequence[Row]) -> Listing:
     rows = []
-    for names, group in _grouped(runs, "input", "setting").items():
-        kept = list(filter(_kept, group))
-        objectives = [run["objective"] for run in kept]
-        best, spread = min(objectives, default=None), round(stdev(objectives), 2) if len(kept) > 1 else None
-        means = [_mean(kept, key) for key in ("penalty", "units", "gap_percent")]
-        rows.append((*names, len(group), len(kept), best, _mean(kept, "objective"), spread, *means))
+    for names, group in grouped_by(runs, "input", "setting").items():
+        found = statistics_of(group)
+        means = [mean_of(group, key) for key in ("penalty", "units", "gap_percent")]
+        figures = _rounded(found["mean"], found["spread"], *means)
+        rows.append((*names, found["runs"], found["feasible"], found["best"], *figures))
     headers = ("Input", "Setting", "Runs", "Feasible", "Best objective", "Mean objective", "Standard deviation")
     return _without_blank_columns((*headers, "Mean penalty", "Mean units", "Mean gap (%)"), rows)
 
 
-def _with_excess(runs: list[Result]) -> list[Result]:
-    for (_,), group in _grouped(runs, "input").items():
-        best = min((run["objective"] for run in group if _kept(run)), default=None)
+def _with_excess(runs: list[Row]) -> list[Row]:
+    for (_,), group in grouped_by(runs, "input").items():
+        best = statistics_of(group)["best"]
         for run in group:
             run["setting"] = run["setting"] or "defaults"
             run["excess"] = None
-            if _kept(run) and best:
+            if run["feasible"] and best:
                 run["excess"] = 100 * (run["objective"] - best) / abs(best)
-            elif _kept(run) and run["objective"] == 0:  # anything else is no percentage of a best of nothing
+            elif run["feasible"] and run["objective"] == 0:  # anything else is no percentage of a best of nothing
                 run["excess"] = 0.0
     return runs
 
 
-def _kept(run: Result) -> bool:
-    return bool(run["feasible"]) and not run["error"]
-
-
-def _grouped(runs: Iterable[Result], *keys: str) -> dict[tuple[Any, ...], list[Result]]:
-    groups = defaultdict(list)
-    for run in runs:
-        groups[tuple(run[key] for key in keys)].append(run)
-    return groups
-
-
-def _mean(runs: Sequence[Result], key: str) -> float | None:
-    values = [run[key] for run in runs if run[key] is not None]
-    return round(fmean(values), 2) if values else None
+def _rounded(*values: float | None) -> list[float | None]:
+    return [None if value is None else round(value, 2) for value in values]
 
 
 def _without_blank_columns(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> Listing:
