@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import pytest
 
-from hotroll.islands.messages import GENERATION_SECONDS
+from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.errors import InputError
 from hotroll.model.options import Stop, checked
 from hotroll.model.stop import default_time_limit, settled

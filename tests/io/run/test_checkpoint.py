@@ -11,7 +11,9 @@ from hotroll.model.options import Migration, PaperOptions, SearchOptions
 from hotroll.model.outcome import HistoryRow, MigrationRow
 from hotroll.model.plan import Plan
 
-OPTIONS = SearchOptions(2**63 - 1, 3, "hdaic", 9, False, Migration("random", 4, 2), PaperOptions(t0=0.1))
+OPTIONS = SearchOptions(
+    2**63 - 1, 3, "hdaic", 9, False, migration=Migration("random", 4, 2), paper=PaperOptions(t0=0.1)
+)
 SAVED = Checkpoint(
     Setup(OPTIONS, {"generations": 5}, Plan({2: (1,), 7: (0, 2)}), 1, "abc", {"columns.宽度": 2}),
     Position(3, 12, 1.25, 8, None),
