@@ -19,10 +19,9 @@ from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.generate import generate
 from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.problem import Pool
-from hotroll.model.stop import default_time_limit
 from hotroll.runtime.coordinator_actor import CoordinatorActor
 from hotroll.runtime.island_actor import IslandActor
-from hotroll.runtime.pace import Pace
+from hotroll.runtime.pace import Pace, default_time_limit
 from hotroll.runtime.ray.session import ray_session
 
 EPOCH_MS = Migration().interval * GENERATION_SECONDS * 1000

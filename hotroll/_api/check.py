@@ -1,7 +1,5 @@
 """`check`: score a plan made elsewhere."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from hotroll._api.plans import GivenPlan, given_plan, optional_plan

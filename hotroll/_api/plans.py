@@ -1,7 +1,5 @@
 """Plans as users pass them: a file, a run folder, a table, a `Result`, or lists of slab ids or customers."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace

@@ -16,10 +16,10 @@ from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.options import BACKENDS, BOUND_SECONDS, OPTIONS, Stop, checked, grouped, search_options
 from hotroll.model.problem import Instance, Pool
+from hotroll.runtime.progress import Progress
 
 if TYPE_CHECKING:
     from hotroll.io.run.store import Folder
-    from hotroll.runtime.progress import Progress
 
 
 def solve(

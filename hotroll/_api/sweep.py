@@ -1,7 +1,5 @@
 """`sweep`: run a campaign of inputs, seeds and settings."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any
 

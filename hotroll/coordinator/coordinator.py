@@ -40,40 +40,25 @@ class Coordinator:
         if snapshot is None:
             first = engine.build(encoded.start, options.seed)
             islands = [IslandState(first, engine.first_fines) for _ in range(options.islands)]
-            self._state = SearchState(first, islands, most_parts(engine, first), unsent=encoded.start is not None)
+            self.state = SearchState(first, islands, most_parts(engine, first), unsent=encoded.start is not None)
         else:
             genes = np.arange(len(encoded.members) - engine.size, len(encoded.members))
-            self._state = SearchState.from_arrays(snapshot, genes, engine.first_fines)
+            self.state = SearchState.from_arrays(snapshot, genes, engine.first_fines)
         self._tasks: dict[int, EpochTask] = {}  # the open epoch's
         self._parts: list[Part] = []
         self._planned = 0  # generations
 
-    @property
-    def epoch(self) -> int:
-        return self._state.epoch
-
-    @property
-    def generations(self) -> int:
-        return self._state.generations
-
-    @property
-    def improved_at(self) -> int:
-        return self._state.improved_at
-
     def plan(self) -> Plan:
-        return self._encoded.plan(self._state.elite)
-
-    def snapshot(self) -> dict[str, np.ndarray]:
-        return self._state.to_arrays()
+        return self._encoded.plan(self.state.elite)
 
     def standings(self) -> list[Standing]:
-        state, encoded = self._state, self._encoded
+        state, encoded = self.state, self._encoded
         rows = [(COORDINATOR, state.elite, state.steps), *((i, s.best, s.steps) for i, s in enumerate(state.islands))]
         return [Standing(i, encoded.objective(best), encoded.feasible(best), steps) for i, best, steps in rows]
 
     def tasks(self, budget: Budget, islands: Sequence[int]) -> list[EpochTask]:
         """Open an epoch for these islands."""
-        state, started = self._state, self._encoded.start is not None
+        state, started = self.state, self._encoded.start is not None
         schedule = schedule_for(self._engine, self._options, budget.total_generations, state.parts, started)
         self._enter_round(int(budget.start))
         progress, random = budget.start - state.round, self._random(_PLANNING)
@@ -102,7 +87,7 @@ class Coordinator:
 
     def refine(self) -> None:
         """Anneal the elite, briefly and cold, while the islands run."""
-        state, engine = self._state, self._engine
+        state, engine = self.state, self._engine
         if not self._options.anneal_elite or self._options.algorithm != "islands":
             return
         fines = np.max([island.fines for island in state.islands], axis=0)
@@ -115,7 +100,7 @@ class Coordinator:
 
     def absorb(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
         """Close the epoch with the results that have come in."""
-        state = self._state
+        state = self.state
         results = sorted(results, key=lambda result: (result.island, result.epoch))
         timely = [result for result in results if result.epoch == state.epoch and result.island in self._tasks]
         state.generations += max((result.generations for result in timely), default=self._planned)
@@ -128,13 +113,13 @@ class Coordinator:
         return rows
 
     def _random(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self._options.seed, stream, self._state.epoch])
+        return np.random.default_rng([self._options.seed, stream, self.state.epoch])
 
     def _with_spare_units(self, antibody: Antibody) -> Antibody:
         return with_spare_units(antibody, self._engine.divisible) if self._encoded.count is None else antibody
 
     def _offer(self, antibody: Antibody) -> bool:
-        state = self._state
+        state = self.state
         better = antibody.rank < state.elite.rank
         if better:
             state.elite, state.improved_at = antibody, state.generations
@@ -142,20 +127,20 @@ class Coordinator:
 
     def _enter_round(self, number: int) -> None:
         """Each round of cooling starts again from the elite."""
-        state = self._state
+        state = self.state
         if number > state.round:
             state.round, state.shared = number, None
             for island in state.islands:
                 island.population = ()
 
     def _cut_shared(self, islands: int, random: np.random.Generator) -> list[Part]:
-        state, engine = self._state, self._engine
+        state, engine = self.state, self._engine
         shared = self._with_spare_units(state.shared or state.elite)
         parts = divide(engine, shared, min(max(islands, 1), most_parts(engine, shared)), random)
         return [Part(slots, engine.score(part, slots)) for slots, part in parts]
 
     def _immigrants(self, random: np.random.Generator) -> dict[int, list[Migrant]]:
-        state, migration = self._state, self._options.migration
+        state, migration = self.state, self._options.migration
         ranked = sorted(range(len(state.islands)), key=lambda i: state.islands[i].best.rank)
         arrivals: dict[int, list[Migrant]] = {}
         for source, target in routes(migration.topology, ranked, random):
@@ -170,23 +155,21 @@ class Coordinator:
         return arrivals
 
     def _absorb_populations(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
-        state, rows = self._state, []
+        state, rows = self.state, []
         for result in results:
             island = state.islands[result.island]
             island.population, island.best = result.population, best_of([island.best, result.best])
             self._offer(result.best)
             if result.epoch == state.epoch and result.island in self._tasks:
-                for (source, antibody), accepted in zip(
-                    self._tasks[result.island].immigrants, result.accepted, strict=True
-                ):
-                    rows.append(
-                        MigrationRow(state.epoch, source, result.island, self._encoded.objective(antibody), accepted)
-                    )
+                immigrants = self._tasks[result.island].immigrants
+                for (source, antibody), accepted in zip(immigrants, result.accepted, strict=True):
+                    objective = self._encoded.objective(antibody)
+                    rows.append(MigrationRow(state.epoch, source, result.island, objective, accepted))
         return rows
 
     def _absorb_parts(self, results: Sequence[EpochResult]) -> list[MigrationRow]:
         """Each part comes back as its best island left it, or unchanged if none reported."""
-        state, current, best, winners = self._state, [], [], []
+        state, current, best, winners = self.state, [], [], []
         for slots, part in self._parts:
             rivals = [result for result in results if self._tasks[result.island].slots is slots]
             winner = min(rivals, key=lambda result: result.best.rank, default=None)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hotroll.io.rules import override, read_rules, rules_from_dict
 from hotroll.model import arguments
 from hotroll.model.options import ROUNDINGS
 from hotroll.model.problem import MAX_SIZE, Pool, Rounding, Routing
@@ -23,8 +24,6 @@ def is_routing_file(source: object) -> bool:
 
 
 def rules_of(rules: object) -> Rules:
-    from hotroll.io.rules import read_rules, rules_from_dict
-
     if rules is None:
         return Rules()
     if isinstance(rules, Mapping):
@@ -35,8 +34,6 @@ def rules_of(rules: object) -> Rules:
 
 
 def with_units(rules: Rules, units: int | None) -> Rules:
-    from hotroll.io.rules import override
-
     return rules if units is None else override(rules, {"units.count": units}, "units")
 
 

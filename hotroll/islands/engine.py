@@ -32,9 +32,7 @@ class Chain:
 
     def best(self) -> Antibody:
         work, state = self.work, self.work.state[0]
-        return Antibody(
-            work.best_genes.copy(), work.best_sizes.copy(), int(state["best_cost"]), int(state["best_excess"])
-        )
+        return Antibody(work.best_genes.copy(), work.best_sizes.copy()).scored(state["best_cost"], state["best_excess"])
 
 
 class Engine(Protocol):

@@ -1,19 +1,14 @@
 """Writes checkpoints beside the search, so that neither a slow disk nor a full one stops it."""
 
-from __future__ import annotations
-
 import logging
 import shutil
 import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from hotroll.io.folder import Folder
 from hotroll.io.run.layout import CHECKPOINT
 from hotroll.model.errors import HotrollError
-
-if TYPE_CHECKING:
-    from hotroll.io.folder import Folder
 
 log = logging.getLogger(__name__)
 

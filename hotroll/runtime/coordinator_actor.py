@@ -1,23 +1,20 @@
 """What lives in the coordinator's actor or thread: the coordinator, and the run's records and checkpoints."""
 
-from __future__ import annotations
-
 import math
 import pickle
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from hotroll.coordinator.coordinator import Coordinator, Standing
 from hotroll.io.run.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
+from hotroll.islands.encode import Encoded
+from hotroll.islands.loading import ready_engine
 from hotroll.model.outcome import HistoryRow
 from hotroll.runtime.history import RunHistory
 from hotroll.runtime.pace import Pace
 from hotroll.runtime.progress import Progress
-
-if TYPE_CHECKING:
-    from hotroll.coordinator.coordinator import Standing
-    from hotroll.islands.encode import Encoded
 
 CHECKPOINT_SECONDS = (1.0, 5.0)  # the least and the most between two; within these, they take 1% of the time
 
@@ -37,9 +34,6 @@ class NextEpoch(NamedTuple):
 
 class CoordinatorActor:
     def __init__(self, encoded: Encoded, setup: Setup, pace: Pace, checkpoint: bytes | None) -> None:
-        from hotroll.coordinator.coordinator import Coordinator
-        from hotroll.islands.loading import ready_engine
-
         saved = read_checkpoint(checkpoint) if checkpoint else None
         engine = ready_engine(encoded)  # loading the kernels is not search time
         began = time.monotonic()
@@ -52,9 +46,9 @@ class CoordinatorActor:
         at = saved.position if saved else Position()
         self._seconds = at.seconds + (0.0 if saved else time.monotonic() - began)
         # Not 0 where the search began again from a checkpoint's plan.
-        self._epochs_before = at.epoch - self._coordinator.epoch
-        self._generations_before = at.generation - self._coordinator.generations
-        self._best = self._coordinator.standings()[0][1:3], self._coordinator.improved_at
+        self._epochs_before = at.epoch - self._coordinator.state.epoch
+        self._generations_before = at.generation - self._coordinator.state.generations
+        self._best = self._coordinator.standings()[0][1:3], self._coordinator.state.improved_at
         self._improved_at = at.improved_at
         self._setup, self._pace = setup, pace
         self._run_history = RunHistory(saved.history, saved.migrations, saved.counts) if saved else RunHistory()
@@ -100,16 +94,16 @@ class CoordinatorActor:
         return self._written(checkpoint) if checkpoint else None
 
     def _position(self, elite: Standing) -> Position:
-        coordinator = self._coordinator
-        generation = int(coordinator.generations + self._generations_before)
+        state = self._coordinator.state
+        generation = int(state.generations + self._generations_before)
         # Dated from the end of its epoch, whoever found it. `improved_at` also sees a plan with smaller breaches.
-        if (best := (elite[1:3], coordinator.improved_at)) != self._best:
+        if (best := (elite[1:3], state.improved_at)) != self._best:
             self._best, self._improved_at = best, generation
-        return Position(int(coordinator.epoch + self._epochs_before), generation, self._seconds, self._improved_at)
+        return Position(int(state.epoch + self._epochs_before), generation, self._seconds, self._improved_at)
 
     def _checkpoint(self, at: Position) -> Checkpoint:
         began, run_history = time.monotonic(), self._run_history
-        state = {name: array.copy() for name, array in self._coordinator.snapshot().items()}
+        state = {name: array.copy() for name, array in self._coordinator.state.to_arrays().items()}
         plan = self._coordinator.plan()
         checkpoint = Checkpoint(
             self._setup, at, plan, run_history.history, run_history.migrations, run_history.counts, state

@@ -1,7 +1,5 @@
 """The actors of one run: who has which island's task, and who must be replaced."""
 
-from __future__ import annotations
-
 import concurrent.futures
 import logging
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """The epoch loop. It runs in the driver, and only passes messages and watches the clock."""
 
-from __future__ import annotations
-
 import concurrent.futures
 import math
 import time

@@ -1,7 +1,5 @@
 """Where the actors live. The epoch loop sees only futures, so it is the same on every backend."""
 
-from __future__ import annotations
-
 import queue
 import threading
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Turns Ctrl-C and SIGTERM into a request that the epoch loop can honour."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import signal

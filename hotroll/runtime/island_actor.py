@@ -4,23 +4,17 @@ Orders and results travel as bytes. So the driver need not load numba to pass th
 read-only arrays, and threads share no array that Ray's actors would not share. They are never stored.
 """
 
-from __future__ import annotations
-
 import pickle
-from typing import TYPE_CHECKING
 
+from hotroll.islands.encode import Encoded
+from hotroll.islands.island import Island
 from hotroll.model.options import SearchOptions
-
-if TYPE_CHECKING:
-    from hotroll.islands.encode import Encoded
 
 
 class IslandActor:
     """It keeps no state, so any actor can run any island's task, and a new one can take a lost one's place."""
 
     def __init__(self, encoded: Encoded, options: SearchOptions) -> None:
-        from hotroll.islands.island import Island
-
         self._island = Island(encoded, options)
 
     def epoch(self, task: bytes) -> bytes:

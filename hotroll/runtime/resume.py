@@ -1,7 +1,5 @@
 """What a run records of its problem, and the checks before it goes on from a checkpoint."""
 
-from __future__ import annotations
-
 import json
 import logging
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """`search`: wires a problem, a backend and a folder to the epoch loop."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import time
@@ -15,20 +13,18 @@ from hotroll.io.folder import Folder
 from hotroll.io.run.checkpoint import Checkpoint, Setup, checkpoint_bytes, read_checkpoint
 from hotroll.islands.cache import is_compiled
 from hotroll.islands.encode import encode
-from hotroll.model.errors import InputError
 from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.outcome import COORDINATOR, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance
-from hotroll.model.stop import settled
 from hotroll.runtime.checkpoint_writer import CheckpointWriter
 from hotroll.runtime.coordinator_actor import CoordinatorActor, StaleStateError
 from hotroll.runtime.dispatcher import Dispatcher, Supervisor
 from hotroll.runtime.epochs import Epochs
-from hotroll.runtime.hosts import Backend, LocalBackend
+from hotroll.runtime.hosts import Backend, Host, LocalBackend
 from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.island_actor import IslandActor
-from hotroll.runtime.pace import Pace
+from hotroll.runtime.pace import Pace, settled
 from hotroll.runtime.progress import Progress
 from hotroll.runtime.ray.session import ray_session
 from hotroll.runtime.resume import identified, stored_checkpoint
@@ -81,10 +77,6 @@ def _backend(name: str, address: str | None) -> Iterator[Backend]:
             from hotroll.runtime.ray.hosts import RayBackend
 
             yield RayBackend(session)
-    elif name not in ("threads", "inline"):
-        raise InputError(f"backend is {name!r}: choose 'ray' or 'threads'")
-    elif address is not None:
-        raise InputError(f"address names a Ray cluster, so it cannot go with backend {name!r}")
     else:
         yield LocalBackend(serial=name == "inline")
 
@@ -120,15 +112,14 @@ class _Run:
             writer = CheckpointWriter(self.folder, checkpoint_bytes(saved) if saved else None)
             stack.callback(writer.close)
             self.interrupt.defer()
-            coordinator = Supervisor(
-                COORDINATOR, lambda: backend.host(COORDINATOR, CoordinatorActor, problem, setup, pace, writer.latest)
-            )
-            stack.callback(coordinator.close)
-            supervisors = [
-                Supervisor(i, partial(backend.host, i, IslandActor, problem, options)) for i in range(options.islands)
-            ]
-            for supervisor in supervisors:
-                stack.callback(supervisor.close)
+
+            def supervised(island: int, start: Callable[[], Host]) -> Supervisor:
+                return stack.enter_context(contextlib.closing(Supervisor(island, start)))
+
+            host = partial(backend.host, COORDINATOR, CoordinatorActor, problem, setup, pace)
+            coordinator = supervised(COORDINATOR, lambda: host(writer.latest))
+            islands = range(options.islands)
+            supervisors = [supervised(i, partial(backend.host, i, IslandActor, problem, options)) for i in islands]
             dispatcher = Dispatcher(supervisors, every_task=stop.generations is not None or stop.time_limit is None)
             epochs = Epochs(coordinator, dispatcher, writer, self.interrupt, stop.time_limit, self.on_progress, waiting)
             last = epochs.run()

@@ -60,7 +60,7 @@ def test_a_part_whose_island_is_lost_stays_as_it_was():
 @pytest.mark.parametrize(("size", "total"), [(150, LONG), (1600, None)])
 def test_a_snapshot_goes_on_exactly_as_the_run_did(size, total):
     encoded, options, coordinator, island = pair(generate(size, seed=2)[0], seed=3)
-    snapshots = [coordinator.snapshot() for _ in epochs(coordinator, island, 2, 10, total=total)]
+    snapshots = [coordinator.state.to_arrays() for _ in epochs(coordinator, island, 2, 10, total=total)]
     for snapshot in snapshots[2::5]:
         resumed = Coordinator(encoded, options, ready_engine(encoded), snapshot)
         list(epochs(resumed, island, 2, 10, total=total))
@@ -68,7 +68,7 @@ def test_a_snapshot_goes_on_exactly_as_the_run_did(size, total):
 
 
 def test_a_snapshot_of_another_problem_is_refused():
-    snapshot = searched(random_routing(1, 20), count=1).snapshot()
+    snapshot = searched(random_routing(1, 20), count=1).state.to_arrays()
     snapshot["genes"][0] = 10**6
     with pytest.raises(ValueError, match="another layout or problem"):
         Coordinator(other := encode(random_routing(1, 20)), SearchOptions(islands=2), ready_engine(other), snapshot)
@@ -76,9 +76,9 @@ def test_a_snapshot_of_another_problem_is_refused():
 
 def test_a_snapshot_from_before_the_last_rule_was_added_gives_that_rule_its_first_fine():
     encoded, options, coordinator, _ = pair(generate(40, seed=1)[0])
-    snapshot = coordinator.snapshot()
+    snapshot = coordinator.state.to_arrays()
     first = snapshot["fines"].reshape(2, -1)
     snapshot["fines"] = (first[:, :-1] + 1).ravel()
-    fines = Coordinator(encoded, options, ready_engine(encoded), snapshot).snapshot()["fines"].reshape(2, -1)
+    fines = Coordinator(encoded, options, ready_engine(encoded), snapshot).state.to_arrays()["fines"].reshape(2, -1)
     assert (fines[:, :-1] == first[:, :-1] + 1).all()
     assert (fines[:, -1] == first[:, -1]).all()

@@ -10,7 +10,7 @@ from hotroll.model.options import SearchOptions
 
 def epochs(coordinator, island, islands, count, interval=1, total=None):
     """Yield each epoch's reports and migration rows; `total` generations stand for the run's length."""
-    for epoch in range(coordinator.epoch, count):
+    for epoch in range(coordinator.state.epoch, count):
         budget = Budget(interval, None, epoch / count, (epoch + 1) / count, total or count * interval)
         tasks = coordinator.tasks(budget, range(islands))
         coordinator.refine()

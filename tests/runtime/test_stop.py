@@ -6,9 +6,8 @@ import pytest
 from hotroll.islands.tuning import GENERATION_SECONDS
 from hotroll.model.errors import InputError
 from hotroll.model.options import Stop, checked
-from hotroll.model.stop import default_time_limit, settled
 from hotroll.runtime.cores import usable_cores
-from hotroll.runtime.pace import Pace
+from hotroll.runtime.pace import Pace, default_time_limit, settled
 
 
 @pytest.mark.parametrize(

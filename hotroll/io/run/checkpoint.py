@@ -5,8 +5,6 @@ Format 1 is one row whose every column is a list of numbers: `plan.unit` and `pl
 works, and a release that cannot use it goes on from the elite. All else is JSON in the schema's metadata.
 """
 
-from __future__ import annotations
-
 import json
 import zlib
 from collections.abc import Iterable, Mapping, Sequence

@@ -37,10 +37,8 @@ class PaperEvolution:
         if isinstance(encoded.arrays, PoolArrays):
             everything = Antibody.of([np.arange(engine.size, dtype=np.int32)])
             self._problem = engine.open(everything, np.zeros(1, np.int32), engine.first_fines, 0).work
-            setup["has_yard"], setup["gapless"] = (
-                (encoded.arrays.tables.kinds["skip"][1:] >= 0).any(),
-                not engine.divisible,
-            )
+            setup["has_yard"] = (encoded.arrays.tables.kinds["skip"][1:] >= 0).any()
+            setup["gapless"] = not engine.divisible
         paper = options.paper
         t0 = paper.t0 * encoded.scale if paper.t0 else max(engine.scale, 100 * (paper.tf or 0) * encoded.scale)
         setup["t0"], setup["tf"] = t0, paper.tf * encoded.scale if paper.tf else t0 / 100

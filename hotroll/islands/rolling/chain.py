@@ -20,10 +20,9 @@ def _reprice(w: Work) -> None:
     """Score everything at the present fines."""
     state = w.state[0]
     for rule in range(STEP_BITS):
+        price = w.prices[rule].soft + w.prices[rule].weight * BREACH
         for lower in range(1 << rule):
-            w.step_prices[1 << rule | lower] = (
-                w.step_prices[lower] + w.prices[rule].soft + w.prices[rule].weight * BREACH
-            )
+            w.step_prices[1 << rule | lower] = w.step_prices[lower] + price
     for s in range(state.slots):
         slot = w.slots[s]
         score(w, slot.live, w.units[slot.live].size, slot.number)

@@ -113,8 +113,6 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules) -> PoolArrays:
         change_penalty=milli(rules.units.change_penalty) if rules.units.count is None else 0,
         typical_length=max(1, records["length"].sum() // max(1, len(slabs))),
     )
-    prices = np.array(
-        [(rule not in rules.soft, milli(rules.soft.get(rule), 0), 0) for rule in layout.RULES], layout.PRICE
-    )
+    prices = [(rule not in rules.soft, milli(rules.soft.get(rule), 0), 0) for rule in layout.RULES]
     tables = Tables(limits, kinds, *jump_tables(kinds, rules), marks, transitions)
-    return PoolArrays(tables, records, *_totals(slabs, rules), prices)
+    return PoolArrays(tables, records, *_totals(slabs, rules), np.array(prices, layout.PRICE))

@@ -54,8 +54,7 @@ class RollingEngine:
         self.first_fines = np.full(layout.RULE_COUNT, 2 * self.scale + bribe / BREACH)
 
     def load_kernels(self) -> None:
-        slots = np.zeros(1, np.int32)
-        self.open(Antibody.of([[]]), slots, self.first_fines, 0).anneal(0, 1.0)
+        self.open(Antibody.of([[]]), np.zeros(1, np.int32), self.first_fines, 0).anneal(0, 1.0)
 
     def _likely_count(self) -> int:
         """How many units the slabs that must be rolled will take."""
@@ -93,9 +92,8 @@ class RollingEngine:
         if self._tables.limits["ordered"][0]:
             return (np.arange(slots)[:, None] + random.integers(slots)) % slots + random.normal(0, 1, (slots, 1))
         kinds = self._tables.kinds[self._arrays.slabs["kind"][antibody.genes]]
-        means = antibody.means(
-            np.column_stack([kinds[name] for name in ("width", "thickness", "hardness", "finishing")])
-        )
+        traits = np.column_stack([kinds[name] for name in ("width", "thickness", "hardness", "finishing")])
+        means = antibody.means(traits)
         points = (means - means.mean(axis=0)) / (means.std(axis=0) + 1e-9)
         return points + random.normal(0, tuning.MIXING / count, points.shape)
 

@@ -139,9 +139,8 @@ def score(w: Work, index: int, size: int, number: int) -> int:
     # An empty unit that must be used is charged as a short one is too, so that its first slab is always a gain.
     _charge(prices, unit, layout.UNIT_COUNT, BREACH * (size == 0), 1)
     _charge(prices, unit, layout.SAME_WIDTH, excess(run, 0, limits.max_run, limits.typical_length), 1)
-    _charge(
-        prices, unit, layout.UNIT_LENGTH, excess(length, limits.min_length, limits.max_length, limits.typical_length), 1
-    )
+    misfit = excess(length, limits.min_length, limits.max_length, limits.typical_length)
+    _charge(prices, unit, layout.UNIT_LENGTH, misfit, 1)
     _charge(prices, unit, layout.UNIT_SLABS, excess(slabs, limits.min_slabs, limits.max_slabs, 1), 1)
     _judge_warm_up(w, unit, row)
     if limits.max_reversals < size:

@@ -49,10 +49,7 @@ def encode_routing(routing: Routing, nodes: np.ndarray) -> RoutingArrays:
         costs[forbidden] = 0
         longest = float(np.abs(costs).max())
         scale = _scale(longest, bool((costs == np.round(costs)).all()))
-        limits["forbids"], limits["barrier"] = (
-            forbidden.any(),
-            min(BARRIER, (longest * scale + 1) * (len(nodes) + 4) * 2),
-        )
+        limits["barrier"] = min(BARRIER, (longest * scale + 1) * (len(nodes) + 4) * 2)
         matrix = np.round(costs * scale).astype(np.int32)
         matrix[forbidden] = limits["barrier"][0]
         limits["symmetric"] = np.array_equal(matrix, matrix.T)

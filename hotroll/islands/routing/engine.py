@@ -76,9 +76,8 @@ class RoutingEngine:
         legs = distances(arrays, tour[:-1], tour[1:])
         loads = np.diff(np.append(0, np.cumsum(arrays.demands[antibody.genes]))[np.append(0, ends)])
         faults = (legs == limits["barrier"]).sum() + limits["fixed"] * (sizes == 0).sum()
-        return antibody.scored(
-            legs.sum(), np.maximum(loads - limits["capacity"], 0).sum() + limits["typical_demand"] * faults
-        )
+        overload = np.maximum(loads - limits["capacity"], 0).sum()
+        return antibody.scored(legs.sum(), overload + limits["typical_demand"] * faults)
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """A route's centre or its bearing from the depot; without coordinates, its distances to a few customers."""

@@ -9,8 +9,7 @@ from hotroll.islands.jit.records import record
 NEAR = 64  # neighbours kept for each customer
 
 LIMITS = record(
-    "capacity fixed symmetric forbids barrier "  # `barrier` is the cost of a forbidden step
-    "typical_demand",
+    "capacity fixed symmetric typical_demand barrier",  # `barrier` is the cost of a forbidden step
     lightest=np.float64,  # the range of the fine
     heaviest=np.float64,
     scale=np.float64,  # integer points for one unit of distance

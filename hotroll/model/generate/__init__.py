@@ -29,14 +29,9 @@ def generate(
     optional: float = 0.0,
     plant_rules: bool = False,
 ) -> tuple[Pool, Plan]:
-    """A pool of `slabs` slabs, and a plan (not the best one) that keeps its rules.
-
-    `distinct_temps` gives every slab temperatures of its own. `windows` adds unit windows and latest starts.
-    `optional` is the share of slabs that have a skip penalty; the plan leaves half of those in the yard.
-    `plant_rules` adds transitions between grades and charges, and limits on a unit's slabs and tonnes.
-    """
+    """A pool of `slabs` slabs, and a plan (not the best one) that keeps its rules; see `hotroll.generate`."""
     skippable = round(slabs * optional)
-    spare = skippable // 2
+    spare = skippable // 2  # left in the yard by the plan
     if units is not None and not 1 <= units <= slabs - spare:
         raise InputError(f"the number of units must be from 1 to {slabs - spare:,}, the slabs to roll, not {units:,}")
 

@@ -1,7 +1,5 @@
 """Hosts as Ray actors."""
 
-from __future__ import annotations
-
 import functools
 import pickle
 import sys

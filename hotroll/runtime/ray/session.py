@@ -1,7 +1,5 @@
 """A Ray to run on: the caller's own, a cluster, or a private one that talks only to this machine."""
 
-from __future__ import annotations
-
 import contextlib
 import importlib
 import logging
