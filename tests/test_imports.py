@@ -74,7 +74,7 @@ def test_ray_stays_in_its_place():
 def test_the_command_line_uses_only_the_public_interface():
     for module in (module for module in TREES if layer(module) == "cli"):
         outside = {source for source in OWN[module] if layer(source) != "cli"}
-        assert outside <= {"hotroll", "hotroll.model.options", "hotroll.model.wording"}, module
+        assert outside <= {"hotroll", "hotroll.model.options", "hotroll.model.uri", "hotroll.model.wording"}, module
         names = {name for source, name in imports(module) if source == "hotroll" and name}
         for node in ast.walk(TREES[module]):
             if isinstance(node, ast.Attribute):

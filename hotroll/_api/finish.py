@@ -3,6 +3,7 @@
 import json
 import logging
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from hotroll._api.start import Start
 from hotroll.io.run import layout
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.store import Folder, save_run
+from hotroll.model.errors import HotrollError
 from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
@@ -28,7 +30,8 @@ def finish(
     bound_seconds: float | None,
     folder: Folder | None,
     began: float,
-) -> Run:
+) -> tuple[Run, Folder | None]:
+    """The run, and where it is saved."""
     interrupted = Interrupt()
     interrupted.defer()
     with interrupted.listening():
@@ -38,17 +41,18 @@ def finish(
         run = describe(facts=facts)
         if bound_seconds is not None:
             if folder is not None:
-                save_run(folder, _timed(run, began), documents=False)
+                folder = save_run(folder, _timed(run, began), documents=False)
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
             elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):
                 run = describe(facts=facts, bound=bound)
         run = _timed(run, began)
         if folder is not None:
-            _save(folder, run)
+            folder = _save(folder, run)
             run = _timed(run, began)
-            _store_total_seconds(folder, run)
-    return run
+            with suppress(HotrollError):  # the result is whole without it
+                _store_total_seconds(folder, run)
+    return run, folder
 
 
 def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
@@ -68,12 +72,13 @@ def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
     return None
 
 
-def _save(folder: Folder, run: Run) -> None:
+def _save(folder: Folder, run: Run) -> Folder:
     try:
-        save_run(folder, run)
+        return save_run(folder, run)
     except Exception as error:
-        save_run(folder, run, documents=False)
+        folder = save_run(folder, run, documents=False)
         log.warning("the plan is saved, but its workbook and report are not (%s); try `hotroll report`", error)
+        return folder
 
 
 def _timed(run: Run, began: float) -> Run:

@@ -5,7 +5,6 @@ from pathlib import Path
 from hotroll._api.problem import Problem
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
-from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
 
 
@@ -32,8 +31,6 @@ def generate(
 
     arguments.flag("overwrite", overwrite)
     folder = None if out is None else arguments.location("out", out)
-    if folder is not None and "://" in folder:
-        raise InputError("`out` must be a local folder for a generated pool, not a URI")
     pool, plan = make(
         arguments.whole("slabs", slabs, 1, MAX_SIZE),
         arguments.whole("seed", seed, 0, 2**63 - 1),

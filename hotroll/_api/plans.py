@@ -26,7 +26,7 @@ def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
     """Read the argument `name` as a plan for `problem`."""
     instance = problem._instance
     if arguments.is_location(source):
-        path = arguments.location(name, source)
+        path = arguments.location(name, source, uri=True)
         if "://" not in path and not Path(path).is_dir():
             return _from_file(name, Path(path), problem)
         source = load(path)

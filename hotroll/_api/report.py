@@ -1,5 +1,6 @@
 """`report`: draw a folder's documents again."""
 
+from contextlib import nullcontext
 from typing import Any
 
 from hotroll._api.plans import given_plan
@@ -12,17 +13,24 @@ from hotroll.sweeps.run import SweepResult, gathered
 
 def report(folder: Location, *, baseline: Any = None) -> Result | SweepResult:
     """Write a run's report and workbook again, compared with `baseline` if given, or a sweep's report and tables."""
+    from hotroll.io.run.layout import DOCUMENTS
     from hotroll.io.run.results import with_baseline
     from hotroll.io.run.store import load_run, save_documents
-    from hotroll.sweeps.store import MANIFEST, SweepStore
+    from hotroll.sweeps.store import GATHERED, MANIFEST, SweepStore
 
     place = folder_at("folder", folder)
-    if place.exists(MANIFEST):
+    with place.held() if place.names() else nullcontext():  # a wrong name is not to be created
+        if place.exists(MANIFEST):
+            if baseline is not None:
+                raise InputError(
+                    f"{place}: holds a sweep, and `baseline` is for one run; give a folder under its runs/"
+                )
+            store = SweepStore.open(place)
+            place.prepare(replacing=GATHERED)
+            return gathered(store)
+        run = load_run(place)
         if baseline is not None:
-            raise InputError(f"{place}: holds a sweep, and `baseline` is for one run; give a folder under its runs/")
-        return gathered(SweepStore.open(place))
-    run = load_run(place)
-    if baseline is not None:
-        run = with_baseline(run, given_plan("baseline", baseline, Problem._of(run.instance)).plan)
-    save_documents(place, run)
+            run = with_baseline(run, given_plan("baseline", baseline, Problem._of(run.instance)).plan)
+        place.prepare(replacing=DOCUMENTS)
+        save_documents(place, run)
     return Result(run, place)

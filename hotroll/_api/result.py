@@ -84,7 +84,7 @@ class Result:
 
     @property
     def folder(self) -> str | None:
-        """Where it was last saved or loaded from, without a URI's password."""
+        """Where it was last saved or loaded from, without a URI's secrets."""
         return None if self._folder is None else str(self._folder)
 
     @property
@@ -97,9 +97,10 @@ class Result:
         from hotroll.io.run.store import save_run
 
         folder = folder_at("out", out)
-        folder.claim(overwrite=arguments.flag("overwrite", overwrite))
-        save_run(folder, self._run)
-        self._folder = folder
+        replacing = arguments.flag("overwrite", overwrite)
+        with folder.held():
+            folder.claim(overwrite=replacing)
+            self._folder = save_run(folder, self._run)
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "NOT feasible"
@@ -117,7 +118,7 @@ def load(folder: Location) -> Result:
 def folder_at(name: str, value: object) -> Folder:
     from hotroll.io.run.store import Folder
 
-    place = arguments.location(name, value)
+    place = arguments.location(name, value, uri=True)
     full = place if "://" in place else os.path.realpath(place)
     if full.encode(errors="replace").decode() != full:
         raise InputError(f"{full}: pyarrow cannot use a path that is not valid UTF-8; choose or rename the folder")

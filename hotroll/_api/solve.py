@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal
 
 from hotroll._api.plans import given_plan, optional_plan
@@ -65,24 +66,24 @@ def solve(
     beginning = _start(problem, start, keep_units)
     compared = optional_plan("baseline", baseline, problem)
     diagnose(instance)
-    folder = _claim(out, overwrite, resume)
-    outcome = search(
-        instance,
-        options,
-        stop,
-        backend=backend,
-        address=address,
-        start=beginning.plan if beginning else None,
-        keep_units=keep_units,
-        folder=folder,
-        resume=resume,
-        on_progress=on_progress,
-    )
-    if folder is not None and outcome.details["resumed"]:
-        beginning = resumed_start(beginning, instance, folder)
-    run = finish(
-        instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
-    )
+    with _claimed(out, overwrite, resume) as folder:
+        outcome = search(
+            instance,
+            options,
+            stop,
+            backend=backend,
+            address=address,
+            start=beginning.plan if beginning else None,
+            keep_units=keep_units,
+            folder=folder,
+            resume=resume,
+            on_progress=on_progress,
+        )
+        if folder is not None and outcome.details["resumed"]:
+            beginning = resumed_start(beginning, instance, folder)
+        run, folder = finish(
+            instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
+        )
     return Result(run, folder)
 
 
@@ -124,14 +125,17 @@ def _start(problem: Problem, source: object, keep_units: object) -> Start | None
     return None
 
 
-def _claim(out: object, overwrite: object, resume: object) -> Folder | None:
+@contextmanager
+def _claimed(out: object, overwrite: object, resume: object) -> Iterator[Folder | None]:
     replacing, resuming = arguments.flag("overwrite", overwrite), arguments.flag("resume", resume)
     if replacing and resuming:
         raise InputError("`resume` goes on with the earlier run and `overwrite` replaces it; choose one")
     if out is None:
         if resuming:
             raise InputError("`resume` needs `out`, the folder of the run that is to go on")
-        return None
+        yield None
+        return
     folder = folder_at("out", out)
-    folder.claim(overwrite=replacing, resume=resuming)
-    return folder
+    with folder.held():
+        folder.claim(overwrite=replacing, resume=resuming)
+        yield folder

@@ -17,6 +17,7 @@ from hotroll.model.options import (
     SearchOptions,
     Stop,
 )
+from hotroll.model.uri import masked_in
 
 _EPILOG = """\
 to begin:
@@ -34,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, argument_default=argparse.SUPPRESS, **options)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {printable(message)}\nSee `{self.prog} --help`.\n")
+        self.exit(2, f"{self.prog}: error: {printable(masked_in(message))}\nSee `{self.prog} --help`.\n")
 
 
 class _Command(_Parser):

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hotroll.cli.safe import one_line, printable
+from hotroll.model.uri import masked_in
 
 _UNLIMITED = 10_000
 
@@ -42,7 +43,7 @@ def suggest(command: str) -> None:
 
 
 def tell(text: str, style: str = "") -> None:
-    err.print(Text(printable(text), style), soft_wrap=True)
+    err.print(Text(printable(masked_in(text)), style), soft_wrap=True)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 0) -> None:

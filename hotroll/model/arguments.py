@@ -9,12 +9,14 @@ from decimal import Decimal
 from typing import Any, NoReturn, TypeGuard
 
 from hotroll.model.errors import InputError
+from hotroll.model.uri import masked
 
 Location = str | os.PathLike[str]
 
 
 def refuse(name: str, wanted: str, value: object) -> NoReturn:
     # The command line shows a name in backticks as its flag.
+    value = masked(value) if isinstance(value, str) else value  # before it is shortened beyond recognition
     raise InputError(f"{f'`{name}`' if name.isidentifier() else name} must be {wanted}, not {reprlib.repr(value)}")
 
 
@@ -27,10 +29,12 @@ def is_table(value: object) -> bool:
     return hasattr(value, "__arrow_c_stream__") or hasattr(value, "columns")
 
 
-def location(name: str, value: object) -> str:
+def location(name: str, value: object, *, uri: bool = False) -> str:
     path = os.fspath(value) if is_location(value) else None
     if not isinstance(path, str) or not path.strip() or "\0" in path:
         refuse(name, "a path", value)
+    if "://" in path and not uri:
+        raise InputError(f"{masked(path)}: is a URI, and only a run's or a sweep's folder can be; give a local path")
     return os.path.expanduser(path)
 
 

@@ -35,7 +35,7 @@ def stored_checkpoint(folder: Folder, instance: Instance, asked: Setup) -> Check
     if not folder.exists(CHECKPOINT):
         log.warning("%s has no checkpoint to resume from, so the search starts from the beginning.", folder)
         return None
-    saved = read_checkpoint(folder.read(CHECKPOINT), f"{folder}/{CHECKPOINT}")
+    saved = read_checkpoint(folder.read(CHECKPOINT), str(folder.sub(CHECKPOINT)))
     remedy = "resume with the same input and rules, or start again with `overwrite`"
     defaults = _rule_keys(Rules()) if isinstance(instance, Pool) else {}  # for keys that came with a later release
     if changes := _changes(defaults | saved.setup.rules, defaults | asked.rules):

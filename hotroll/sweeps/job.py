@@ -2,11 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from hotroll.io.folder import Folder
 from hotroll.model.errors import HotrollError
 from hotroll.model.nested import flattened
 from hotroll.model.options import SearchOptions, Stop
@@ -80,7 +79,7 @@ def _digest(content: object) -> str:
 def carry_out(base: Instance, changes: Mapping[str, Any], options: SearchOptions, stop: Stop) -> dict[str, bytes] | str:
     """On a worker: the files of the run's folder, in the order to write them, or why there are none."""
     from hotroll.io.run.results import build_run
-    from hotroll.io.run.store import save_run
+    from hotroll.io.run.store import run_files
     from hotroll.runtime.run import search
 
     try:
@@ -88,25 +87,10 @@ def carry_out(base: Instance, changes: Mapping[str, Any], options: SearchOptions
         outcome = search(instance, options, stop, backend="inline")
         if outcome.stopped_by == "interrupt":
             return "the worker was told to stop before the run was over"
-        parcel = _Parcel()
-        save_run(parcel, build_run(instance, outcome.plan, outcome=outcome), documents=False)
+        return run_files(build_run(instance, outcome.plan, outcome=outcome), documents=False)
     except Exception as error:
         return explained(error)
-    return parcel.files
 
 
 def explained(error: BaseException) -> str:
     return str(error) if isinstance(error, HotrollError) else f"{type(error).__name__}: {error}"
-
-
-class _Parcel(Folder):
-    """Takes a run's files in memory, since a worker may share no disk with the caller."""
-
-    def __init__(self) -> None:
-        self.files: dict[str, bytes] = {}
-
-    def saved_files(self) -> set[str]:
-        return set()
-
-    def write_all(self, files: Mapping[str, bytes], remove: Sequence[str] = ()) -> None:
-        self.files.update(files)

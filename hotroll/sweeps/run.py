@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -35,7 +36,7 @@ class SweepResult:
     results: pa.Table  # a row for each run
     summary: pa.Table  # a row for each input and setting
     missing: int  # runs that an interruption left undone
-    folder: str = ""  # without a URI's password
+    folder: str = ""  # without a URI's secrets
     files: dict[str, str] = field(default_factory=dict)  # the path or URI of the tables and the report, by name
 
 
@@ -46,11 +47,13 @@ def run_campaign(
     from hotroll.sweeps.expand import expand
     from hotroll.sweeps.store import SweepStore
 
-    entries, jobs = expand(read_campaign(source), SweepStore(folder, []).settings_of)
-    store = SweepStore.begin(folder, entries)
-    with suppress(KeyboardInterrupt):
-        _run(store, {key: job for key, job in jobs.items() if not store.is_done(key)}, address, on_progress)
-    return gathered(store)
+    campaign = read_campaign(source)
+    with folder.held():
+        entries, jobs = expand(campaign, SweepStore(folder, []).settings_of)
+        store = SweepStore.begin(folder, entries)
+        with suppress(KeyboardInterrupt):
+            _run(store, {key: job for key, job in jobs.items() if not store.is_done(key)}, address, on_progress)
+        return gathered(store)
 
 
 def gathered(store: SweepStore) -> SweepResult:
@@ -72,7 +75,7 @@ def _run(
     notify(SweepProgress(done, failed, total))
     if not jobs:
         return
-    due, interrupt = _refresh(store), Interrupt()
+    due, interrupt = -math.inf, Interrupt()
     with interrupt.listening(), closing(answers(jobs, address, interrupt)) as stream:
         for key, answer in stream:
             store.store(key, answer)
@@ -86,6 +89,6 @@ def _run(
 def _refresh(store: SweepStore) -> float:
     """Keep results.parquet current for whoever watches, at no more than 1% of the time; returns when it is next due."""
     began = time.monotonic()
-    store.gather(page=False)
+    store.refresh()
     now = time.monotonic()
     return now + max(_GATHER_SECONDS, 100 * (now - began))

@@ -32,7 +32,9 @@ def test_a_checkpoint_is_kept_for_resume_and_given_up_only_on_overwrite(tmp_path
     folder.claim(resume=True)
     assert folder.names() == ["checkpoint.arrow"]
     folder.claim(overwrite=True)
-    assert folder.names() == []
+    assert folder.read("checkpoint.arrow") == b"state"
+    folder.write("plan.csv", b"new")
+    assert folder.names() == ["plan.csv"]
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "summary.json", "problem.parquet"])
@@ -66,7 +68,7 @@ def test_a_full_disk_is_reported_and_leaves_the_earlier_result_whole(solved, sma
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("moves", [0, 1, 4])
+@pytest.mark.parametrize("moves", [2, 5, 14])  # the first is the proof that renaming works
 def test_a_save_cut_short_shows_no_summary_and_can_be_overwritten(solved, save, tmp_path, monkeypatch, moves):
     class Failing(fs.LocalFileSystem):
         left = moves
@@ -99,10 +101,21 @@ def test_a_place_that_cannot_be_a_folder_is_refused_up_front(tmp_path, name, cau
         Folder(tmp_path / name).claim()
 
 
-def test_an_unknown_scheme_is_refused_without_showing_the_password():
-    with pytest.raises(InputError, match="cannot be opened") as raised:
-        Folder("nosuchscheme://user:secret@localhost/run")
-    assert "secret" not in str(raised.value)
+def test_a_file_system_that_cannot_rename_is_refused_up_front(tmp_path, monkeypatch):
+    class WriteOnce(fs.LocalFileSystem):
+        def move(self, source, target):
+            raise OSError(errno.ENOSYS, "not implemented")
+
+    monkeypatch.setattr(folder_module, "_resolve", lambda path: (WriteOnce(), path))
+    with pytest.raises(HotrollError, match=r"cannot rename a file .* another file system"):
+        Folder(tmp_path).claim()
+    assert contents(tmp_path) == {}
+
+
+def test_a_read_only_result_is_not_taken_for_a_locked_one(solved, save, tmp_path):
+    save(solved)
+    (tmp_path / "plan.csv").chmod(0o444)
+    assert save(solved, overwrite=True).location == str(tmp_path)
 
 
 def test_a_uri_and_a_path_name_the_same_folder(solved, tmp_path):

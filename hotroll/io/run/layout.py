@@ -16,6 +16,7 @@ PLAN_SOL = "plan.sol"
 YARD_CSV = "left_in_yard.csv"
 WORKBOOK = "plan.xlsx"
 REPORT = "report.html"
+DOCUMENTS = (WORKBOOK, REPORT)
 TABLE_FILES = {
     "plan": "plan.parquet",
     "units": "units.parquet",
@@ -44,6 +45,6 @@ def listed_files(name: str, data: bytes) -> set[str]:
     try:
         stamp = json.loads(data) if name == SUMMARY else stamp_of(pq.read_schema(pa.BufferReader(data)))
         # The documents may be drawn later, by `hotroll report`.
-        return {*stamp["files"], WORKBOOK, REPORT}.intersection(RESULT_FILES) if "format_version" in stamp else set()
+        return {*stamp["files"], *DOCUMENTS}.intersection(RESULT_FILES) if "format_version" in stamp else set()
     except (ValueError, KeyError, TypeError, OSError):
         return set()

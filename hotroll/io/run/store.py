@@ -1,6 +1,7 @@
 """Saves a run into its folder, and loads it from the folder alone."""
 
 import json
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -9,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from hotroll.io.folder import Folder
+from hotroll.io.folder import Folder, InTheWayError
 from hotroll.io.run import layout
 from hotroll.io.run.plan_tables import plan_tables
 from hotroll.io.run.problem_table import problem_from_table, problem_table
@@ -21,9 +22,31 @@ from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 
+log = logging.getLogger(__name__)
 
-def save_run(folder: Folder, run: Run, *, documents: bool = True) -> None:
-    """Write a run in place of any earlier one; `Folder.claim` is what asks leave for that.
+
+def save_run(folder: Folder, run: Run, *, documents: bool = True) -> Folder:
+    """Write a run in place of any earlier one; `Folder.claim` is what asks leave for that. Returns where it is.
+
+    That is a spare folder if a file has come to be in the way since the claim. The earlier result then stays whole,
+    as one folder must never hold parts of two plans.
+    """
+    files = run_files(run, documents=documents)
+    ends = {layout.SUMMARY: -1, layout.PROBLEM: 1}
+    earlier = sorted(folder.saved_files(), key=lambda name: ends.get(name, 0))
+    try:
+        if foreign := folder.foreign_files():
+            raise InTheWayError(f"{folder}: now holds {', '.join(foreign)}, which no hotroll run there wrote")
+        folder.write_all(files, remove=earlier)
+    except InTheWayError as error:
+        folder = folder.spare()
+        folder.write_all(files)
+        log.warning("%s. The files there are NOT this result, which is saved beside them, in %s", error, folder)
+    return folder
+
+
+def run_files(run: Run, *, documents: bool) -> dict[str, bytes]:
+    """The files of a run's folder, in the order to write them.
 
     The problem, which lists the run's files, goes first and the summary last. So a folder with a
     summary is whole, and one whose saving was cut short still knows which files are ours.
@@ -39,8 +62,7 @@ def save_run(folder: Folder, run: Run, *, documents: bool = True) -> None:
     listing = {"files": sorted([*files, layout.PROBLEM, layout.SUMMARY])}
     problem = _parquet(problem_table(run.instance), facts | listing)
     summary = json.dumps(run.summary | listing, indent=2, ensure_ascii=False) + "\n"
-    earlier = sorted(folder.saved_files() - {layout.PROBLEM}, key=lambda name: name != layout.SUMMARY)
-    folder.write_all({layout.PROBLEM: problem, **files, layout.SUMMARY: _utf8(summary)}, remove=earlier)
+    return {layout.PROBLEM: problem, **files, layout.SUMMARY: _utf8(summary)}
 
 
 def save_documents(folder: Folder, run: Run) -> None:
@@ -63,7 +85,7 @@ def load_run(folder: Folder) -> Run:
         files = set(summary.pop("files"))
         stated_cost = Decimal(summary["stated_cost"]) if "stated_cost" in summary else None
     with _reading(folder, layout.PROBLEM) as data:
-        instance = problem_from_table(_own_table(data, summary), f"{folder}/{layout.PROBLEM}")
+        instance = problem_from_table(_own_table(data, summary), str(folder.sub(layout.PROBLEM)))
     tables = {}
     for name, file in layout.TABLE_FILES.items():
         if file in files:

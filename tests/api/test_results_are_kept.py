@@ -1,0 +1,181 @@
+"""Neither a second run, nor a command that cannot start, nor a locked file loses a result."""
+
+import errno
+import os
+import socket
+from pathlib import Path
+
+import pandas
+import pytest
+from pyarrow import fs
+
+import hotroll
+from hotroll.io import folder as folder_module
+from hotroll.sweeps import tasks
+from hotroll.sweeps.job import carry_out
+
+QUICK = {"backend": "threads", "islands": 1, "generations": 2}
+POOR = [["a1", "a2", "b1", "b2"], ["a3", "a4", "b3", "b4"]]
+
+
+def contents(path):
+    return {file.name: file.read_bytes() for file in path.iterdir() if file.is_file()}
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "runs" / "out"
+
+
+@pytest.fixture
+def campaign(slabs, tmp_path):
+    pandas.DataFrame(slabs).to_csv(tmp_path / "slabs.csv", index=False)
+    return {"inputs": [tmp_path / "slabs.csv"], "seeds": [1, 2], "generations": 2}
+
+
+def answers_here(jobs, *_):
+    return ((key, carry_out(job.base, job.changes, job.options, job.stop)) for key, job in jobs.items())
+
+
+@pytest.fixture
+def _sweeps_without_ray(monkeypatch):
+    monkeypatch.setattr(tasks, "answers", answers_here)
+
+
+@pytest.fixture
+def closed_address():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{reserved.getsockname()[1]}"
+
+
+@pytest.fixture
+def in_excel(monkeypatch, out):
+    """The names in `out` that a spreadsheet has open. Windows lets such a file be read, and no more."""
+    names, rename = set(), os.rename
+
+    def refuse(*paths):
+        if any(Path(path) == out / name for path in paths for name in names):
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+
+    class Windows(fs.LocalFileSystem):
+        def move(self, source, target):
+            refuse(source, target)
+            super().move(source, target)
+
+        def delete_file(self, path):
+            refuse(path)
+            super().delete_file(path)
+
+    monkeypatch.setattr(os, "rename", lambda *paths: refuse(*paths) or rename(*paths))
+    monkeypatch.setattr(folder_module, "_resolve", lambda path: (Windows(), path))
+    return names
+
+
+@pytest.mark.usefixtures("_sweeps_without_ray")
+@pytest.mark.parametrize("first", ["solve", "sweep"])
+def test_nothing_else_writes_to_a_folder_while_a_run_has_it(pool, campaign, out, first):
+    checked = hotroll.check(pool, POOR)
+    rivals = [
+        lambda: hotroll.solve(pool, out=out, overwrite=True, **QUICK),
+        lambda: hotroll.solve(pool, out=out, resume=True, **QUICK),
+        lambda: hotroll.check(pool, POOR, out=out, overwrite=True),
+        lambda: checked.save(out, overwrite=True),
+        lambda: hotroll.report(out),
+        lambda: hotroll.sweep(campaign, out=out),
+    ]
+
+    def intrude(_):
+        while rivals:
+            with pytest.raises(hotroll.InputError, match="in use by another hotroll run"):
+                rivals.pop()()
+
+    if first == "solve":
+        assert hotroll.solve(pool, out=out, on_progress=intrude, **QUICK).sequences == hotroll.load(out).sequences
+    else:
+        assert len(hotroll.sweep(campaign, out=out, on_progress=intrude).results) == 2
+    assert not rivals
+    assert not list(out.glob(".*"))
+
+
+def test_a_solve_that_cannot_start_changes_nothing(pool, out, closed_address):
+    with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):
+        hotroll.solve(pool, out=out, address=closed_address)
+    assert not out.parent.exists()
+    hotroll.solve(pool, out=out, **QUICK)
+    before = contents(out)
+    assert "checkpoint.arrow" in before
+    with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):
+        hotroll.solve(pool, out=out, overwrite=True, address=closed_address)
+    assert contents(out) == before
+
+
+def test_a_sweep_that_cannot_start_changes_nothing(campaign, out, closed_address, monkeypatch):
+    with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):
+        hotroll.sweep(campaign, out=out, address=closed_address)
+    assert not out.parent.exists()
+    with monkeypatch.context() as patch:
+        patch.setattr(tasks, "answers", answers_here)
+        hotroll.sweep(campaign, out=out)
+    before = contents(out)
+    with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):
+        hotroll.sweep(campaign | {"seeds": [3]}, out=out, address=closed_address)
+    assert contents(out) == before
+
+
+def test_a_replaced_run_leaves_no_checkpoint_to_resume(pool, out):
+    hotroll.solve(pool, out=out, **QUICK)
+    hotroll.check(pool, POOR, out=out, overwrite=True)
+    assert not (out / "checkpoint.arrow").exists()
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+def test_a_locked_file_is_found_before_the_search(pool, out, in_excel, name):
+    hotroll.check(pool, POOR, out=out)
+    before = contents(out)
+    in_excel.add(name)
+    with pytest.raises(hotroll.HotrollError, match=f"cannot replace {name}.*close any program"):
+        hotroll.solve(pool, out=out, overwrite=True, on_progress=pytest.fail, **QUICK)
+    assert contents(out) == before
+
+
+def test_a_file_that_another_machine_has_locked_on_a_share_is_found_too(pool, out, monkeypatch):
+    def busy(path, *rest, real=os.open):
+        if Path(path).name == "plan.xlsx":
+            raise OSError(errno.EBUSY, "Device or resource busy")
+        return real(path, *rest)
+
+    hotroll.check(pool, POOR, out=out)
+    monkeypatch.setattr(os, "open", busy)
+    with pytest.raises(hotroll.HotrollError, match=r"cannot replace plan\.xlsx"):
+        hotroll.report(out)
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv", "summary.json", "problem.parquet"])
+def test_a_file_locked_during_the_search_leaves_both_results(pool, out, in_excel, caplog, name):
+    hotroll.check(pool, POOR, out=out)
+    before = contents(out)
+    result = hotroll.solve(pool, out=out, overwrite=True, on_progress=lambda _: in_excel.add(name), **QUICK)
+    assert contents(out).items() >= before.items()
+    assert Path(result.folder).parent == out
+    assert result.folder in caplog.text
+    assert hotroll.load(result.folder).sequences == result.sequences != POOR
+    assert "plan.xlsx" in result.files
+    in_excel.clear()
+    assert hotroll.solve(pool, out=out, resume=True, **QUICK).sequences == hotroll.load(out).sequences != POOR
+
+
+def test_a_users_file_that_appears_during_the_search_is_kept(pool, out):
+    result = hotroll.solve(pool, out=out, on_progress=lambda _: (out / "plan.csv").write_text("mine"), **QUICK)
+    assert (out / "plan.csv").read_text() == "mine"
+    assert hotroll.load(result.folder).sequences == result.sequences
+
+
+@pytest.mark.usefixtures("_sweeps_without_ray")
+def test_a_sweep_outlives_a_locked_table(campaign, out, in_excel):
+    done = hotroll.sweep(campaign, out=out, on_progress=lambda _: in_excel.add("summary.csv"))
+    assert (len(done.results), done.missing) == (2, 0)
+    assert Path(done.files["summary.csv"]).parent.parent == out
+    (out / "summary.csv").touch()
+    with pytest.raises(hotroll.HotrollError, match=r"cannot replace summary\.csv"):
+        hotroll.sweep(campaign, out=out, on_progress=pytest.fail)
