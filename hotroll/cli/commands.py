@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from shlex import quote
@@ -98,14 +99,25 @@ def _problem(source: str, flags: dict[str, Any]) -> hotroll.Problem:
     return problem
 
 
-def _columns(pairs: Sequence[str]) -> dict[str, str]:
-    columns: dict[str, str] = {}
+def _columns(pairs: Sequence[str]) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
     for pair in pairs:
-        name, _, header = pair.partition("=")
-        if not header or name.strip() in columns:
+        name, _, source = (part.strip() for part in pair.partition("="))
+        if not source or name in columns:
             raise hotroll.InputError(f"--column {pair}: give NAME=HEADER, such as width_mm=Width, once for each name")
-        columns[name.strip()] = header
+        columns[name] = _column_source(pair, source)
     return columns
+
+
+def _column_source(pair: str, text: str) -> Any:
+    """A bare header, or what would stand after the equals sign under [columns]."""
+    try:
+        return tomllib.loads(f"source = {text}")["source"] if text.startswith(("{", '"')) else text
+    except (ValueError, RecursionError):
+        if text.startswith("{"):
+            example = """'thickness_mm={ header = "Gauge", unit = "in" }'"""
+            raise hotroll.InputError(f"--column {pair}: write it as under [columns], such as {example}") from None
+        return text
 
 
 def _say_saved(result: hotroll.Result) -> None:

@@ -138,7 +138,7 @@ def _init(command: argparse.ArgumentParser) -> None:
     add("slabs", metavar="SLABS", help="a slab table")
     add("--out", metavar="FILE", help="default: rules.toml; - prints it")
     add("--overwrite", action="store_true", help="replace FILE")
-    about = "settle a column, as in width_mm=Width; may repeat"
+    about = "settle a column, as in width_mm=Width or 'hardness={ value = 1 }'; may repeat"
     add("--column", dest="columns", action="append", metavar="NAME=HEADER", help=about)
     _table_format(add)
 

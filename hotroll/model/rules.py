@@ -146,6 +146,22 @@ class UnitTotal:
     max: Decimal | None = None
 
 
+@dataclass(frozen=True)
+class ColumnSource:
+    """An entry of `[columns]` that says more than a header. It has one of the first four keys."""
+
+    header: str | None = None
+    from_weight: str | None = None  # the header of the weights that give `length_m`
+    value: Decimal | str | None = None  # the same for every slab
+    row_number: bool = False
+    unit: str | None = None  # of measure
+    map: dict[str, Decimal | str] | None = None  # by the text under `header`
+
+    @property
+    def reads(self) -> str | None:
+        return self.header or self.from_weight
+
+
 def _table(help: str, default: Any = None, **facts: type) -> Any:
     """A table of the file. `limits` is its class if it holds only `_key`s, and `entries` if it is a `[[list]]`."""
     return field(default=default, metadata={"help": help, **facts})
@@ -153,7 +169,7 @@ def _table(help: str, default: Any = None, **facts: type) -> Any:
 
 @dataclass(frozen=True)
 class Rules:
-    columns: dict[str, str] = field(
+    columns: dict[str, str | ColumnSource] = field(
         default_factory=dict, kw_only=True, metadata={"help": "our name = your file's header"}
     )
     units: Units = _table("a unit is the run between two changes of the work rolls", Units(), limits=Units)
@@ -172,6 +188,12 @@ class Rules:
     soft: dict[str, Decimal] = field(
         default_factory=dict, metadata={"help": "rule = points for each breach; rules that are not listed are hard"}
     )
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """By name, the header that each entry of `[columns]` reads, if it reads one."""
+        read = {name: source if isinstance(source, str) else source.reads for name, source in self.columns.items()}
+        return {name: header for name, header in read.items() if header is not None}
 
     def value(self, key: Key) -> Any:
         return getattr(getattr(self, key.table), key.name, None)  # a table that is left out sets no limit

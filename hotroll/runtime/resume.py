@@ -65,7 +65,7 @@ def _settings(setup: Setup) -> dict[str, Any]:
 
 def _rule_keys(rules: Rules) -> dict[str, Any]:
     """`[columns]` is left out: what it selects shows in the input's hash."""
-    keys = _dotted({key: value for key, value in rules_to_dict(rules).items() if key != "columns"})
+    keys = _dotted(rules_to_dict(replace(rules, columns={})))
     return keys | {"warm_up": rules.warm_up is not None}  # an empty table still gives units a warm-up
 
 

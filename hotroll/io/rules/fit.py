@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shlex
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,7 +11,7 @@ from itertools import pairwise
 from math import ceil, floor
 from pathlib import Path
 
-from hotroll.io.rules import override, rules_toml
+from hotroll.io.rules import override, rules_from_dict, rules_toml
 from hotroll.io.tables.matching import ColumnsError
 from hotroll.io.tables.slabs import REQUIRED, SlabTable, read_slabs
 from hotroll.model.check import check
@@ -38,13 +37,13 @@ def fitted_rules_text(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, object] | None = None,
 ) -> str:
+    given = rules_from_dict({"columns": columns}, "`columns`")
     try:
-        table = read_slabs(path, Rules(columns=dict(columns or {})), sheet=sheet, encoding=encoding, decimal=decimal)
+        table = read_slabs(path, given, sheet=sheet, encoding=encoding, decimal=decimal)
     except ColumnsError as error:
-        flags = " ".join(f"`columns` {shlex.quote(f'{name}={header}')}" for name, header in error.examples.items())
-        raise InputError(f"{error.finding}\nSay which is which, for example: {flags}") from None
+        raise InputError(error.for_init()) from None
     for warning in table.warnings:
         log.warning("%s", warning)
     found = {name: table.headers[name] for name in REQUIRED} | table.headers

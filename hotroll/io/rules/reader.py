@@ -6,17 +6,21 @@ from decimal import ROUND_HALF_UP, Decimal
 from numbers import Real
 from typing import Any
 
+from hotroll.io.tables.headers import measure_named, weight_unit_in
+from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
 from hotroll.model import rules as declared
 from hotroll.model.errors import InputError
-from hotroll.model.rules import INF, KEYS, LIMIT_TABLES, Bands, Penalty, Rules, Transition, UnitTotal
+from hotroll.model.rules import INF, KEYS, LIMIT_TABLES, Bands, ColumnSource, Penalty, Rules, Transition, UnitTotal
 from hotroll.model.wording import did_you_mean, figure
 
-FORMAT = 1
+FORMATS = (1, 2)  # 2 adds tables as entries of [columns]; they are read under either number
 LARGEST = 10**9
 MOST_FAULTS = 20
 _PENALTY_TABLES = [table.name for table in fields(Penalty)]
 _ALL_KEYS = [*KEYS, *(f"penalty.{name}" for name in _PENALTY_TABLES)]
 _NUMERIC_COLUMNS = ("width_mm", "thickness_mm", "hardness", "length_m")
+_ORIGINS = ("header", "value", "from_weight", "row_number")
+_UNITS = {"length": "mm, cm, m, km, in, ft or yd", "temperature": "C, F or K", "weight": "t, kg, lb or short ton"}
 
 
 def rules_from_dict(data: Mapping[str, Any], source: str) -> Rules:
@@ -41,11 +45,11 @@ class _Reader:
         self.faults.append(f"{key}: {cause}")
 
     def rules(self, data: Any) -> Rules | None:
-        stamp = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
-        if isinstance(stamp, bool) or stamp != FORMAT:
-            newer = isinstance(stamp, int) and stamp > FORMAT
+        stamp = data.get("format", 1) if isinstance(data, Mapping) else 1
+        if isinstance(stamp, bool) or stamp not in FORMATS:
+            newer = isinstance(stamp, int) and stamp > FORMATS[-1]
             cause = f"these rules have format {stamp}, from a newer hotroll; upgrade hotroll"
-            self.fault("format", cause if newer else f"must be {FORMAT}, not {_shown(stamp)}")
+            self.fault("format", cause if newer else f"must be {' or '.join(map(str, FORMATS))}, not {_shown(stamp)}")
             return None
         top = self.table(data, "", ["format", *declared.TABLE_HELP])
         tables = self.table(top.get("penalty", {}), "penalty", _PENALTY_TABLES)
@@ -143,10 +147,59 @@ class _Reader:
                 self.fault(f"soft.{rule}", f"this rule cannot be priced; {instead} instead")
         return {rule: self.number(price, f"soft.{rule}") for rule, price in table.items()}
 
-    def columns(self, data: Any) -> dict[str, str]:
+    def columns(self, data: Any) -> dict[str, str | ColumnSource]:
         return {
-            name: self.header(value, f"columns.{name}") for name, value in self.table(data, "columns", None).items()
+            name: self.source(value, name) if isinstance(value, Mapping) else self.header(value, f"columns.{name}")
+            for name, value in self.table(data, "columns", None).items()
         }
+
+    def source(self, data: Any, name: str) -> str | ColumnSource:
+        key, faults = f"columns.{name}", len(self.faults)
+        table = self.table(data, key, [field.name for field in fields(ColumnSource)])
+        if not self.flag(table.get("row_number", False), f"{key}.row_number"):
+            table.pop("row_number", None)
+        if len(self.faults) == faults and sum(origin in table for origin in _ORIGINS) != 1:
+            self.fault(key, "give just one of header, value, from_weight and row_number = true")
+        for only, owner in (("from_weight", "length_m"), ("row_number", "slab_id")):
+            if only in table and name != owner:
+                self.fault(f"{key}.{only}", f"this is only for {owner}")
+        for header in table.keys() & {"header", "from_weight"}:
+            table[header] = self.header(table[header], f"{key}.{header}")
+        if "value" in table:
+            table["value"] = self.cell(table["value"], name, f"{key}.value")
+            if name == "slab_id":
+                self.fault(f"{key}.value", "ids must differ; use row_number = true")
+        if "map" in table:
+            table["map"] = self.value_map(table["map"], name)
+            if "header" not in table:
+                self.fault(f"{key}.map", "a map needs the header of the column that it reads")
+        if "unit" in table:
+            self.unit_of_measure(table["unit"], name, weighed="from_weight" in table)
+        return table["header"] if table.keys() == {"header"} else ColumnSource(**table)
+
+    def value_map(self, data: Any, name: str) -> dict[str, Decimal | str]:
+        key, values = f"columns.{name}.map", {}
+        for text, value in self.table(data, key, None).items():
+            if isinstance(value, Mapping):
+                self.fault(f"{key}.{text}", 'put quotes round a value with a dot in it, as in "St52.3" = 4')
+            else:
+                values[str(text).strip()] = self.cell(value, name, f"{key}.{text}")
+        return values
+
+    def cell(self, value: Any, name: str, key: str) -> Decimal | str:
+        """A value for the column `name`; "" is a blank."""
+        is_text = isinstance(value, str) and (name not in QUANTITIES or not value)
+        return value.strip() if is_text else self.number(value, key)
+
+    def unit_of_measure(self, unit: Any, name: str, weighed: bool) -> None:
+        key, wanted = f"columns.{name}.unit", FIELDS[name].measure if name in FIELDS else None
+        if wanted is None:
+            self.fault(key, f"{name} has no unit of measure to convert to; leave this out")
+            return
+        text = unit if isinstance(unit, str) else ""
+        given = measure_named(text)
+        if not (weight_unit_in(f"({text})") if weighed else given and given.quantity == wanted.quantity):
+            self.fault(key, f"must be {_UNITS['weight' if weighed else wanted.quantity]}, not {_shown(unit)}")
 
     def header(self, value: Any, key: str) -> str:
         if isinstance(value, str) and value.strip():

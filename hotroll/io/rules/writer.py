@@ -7,7 +7,6 @@ from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from typing import Any
 
-from hotroll.io.rules.reader import FORMAT
 from hotroll.model.rules import KEYS, LIMIT_TABLES, TABLE_HELP, Rules, Transition
 
 _COMMENT_COLUMN = 30
@@ -16,13 +15,15 @@ _COMMENT_COLUMN = 30
 def rules_to_dict(rules: Rules) -> dict[str, Any]:
     """The rules as JSON values, keyed as in a rules file. JSON has no infinity, so that is "inf"."""
     tables = {name: getattr(rules, name) or None for name in TABLE_HELP}
-    return _plain({"format": FORMAT, **tables, "penalty": vars(rules.penalty)})
+    # The lowest format that holds these rules, so that an older hotroll reads all that it can.
+    version = 1 if all(isinstance(source, str) for source in rules.columns.values()) else 2
+    return _plain({"format": version, **tables, "penalty": vars(rules.penalty)})
 
 
 def rules_toml(rules: Rules) -> str:
     """A rules file that explains each key, and shows those left out as comments."""
     data = rules_to_dict(rules)
-    lines = ["# Rules for hotroll. A limit that is left out does not apply.", f"format = {FORMAT}"]
+    lines = ["# Rules for hotroll. A limit that is left out does not apply.", f"format = {data['format']}"]
     for name, comment in TABLE_HELP.items():
         content = data.get(name)
         if isinstance(content, list):
@@ -70,10 +71,20 @@ def _assignments(table: dict[str, Any], text: bool = False) -> Iterator[str]:
         written = toml_value(value)
         if not text and key not in ("column", "from", "to"):
             written = written.replace('"inf"', "inf")
-        yield f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else toml_value(key)} = {written}"
+        yield f"{_toml_key(key)} = {written}"
+
+
+def toml_pair(key: str, value: Any) -> str:
+    return f"{_toml_key(key)} = {toml_value(value)}"
+
+
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
 def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(toml_pair(*pair) for pair in value.items())} }}"
     # JSON's strings, numbers and lists are TOML's too, but for a bare DEL.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import fields
+from dataclasses import fields, replace
 from decimal import Decimal
 from typing import Any
 
@@ -20,7 +20,7 @@ _ROUTING_RULES = ("capacity", "rounding", "routes")
 def fingerprint(instance: Instance) -> dict[str, str]:
     """SHA-256 of the input and of the rules, by content: the file's name and format play no part."""
     if isinstance(instance, Pool):
-        rules = {key: value for key, value in rules_to_dict(instance.rules).items() if key != "columns"}
+        rules = rules_to_dict(replace(instance.rules, columns={}))  # what they select shows in the input
         return {"input": _hash([_slab_record(slab) for slab in instance.slabs]), "rules": _hash(rules)}
     digest = hashlib.sha256()
     for array in (instance.demands, instance.coords, instance.matrix):

@@ -5,12 +5,17 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from hotroll.io.tables.vocabulary import FIELDS, MEASURES, KnownColumn, UnitOfMeasure
+from hotroll.io.tables.vocabulary import FIELDS, MEASURES, WEIGHT_UNITS, KnownColumn, UnitOfMeasure
 
 _BRACKETS = re.compile(r"[(\[{【]([^)\]}】]*)[)\]}】]")
 _WORD = re.compile(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+")
 _CHINESE = re.compile(r"[\u4e00-\u9fff]")
 _FILLERS = ("deg", "degree", "degrees", "单位")
+_SIZE = re.compile(r"dimensions?|sizes?|尺寸|规格")  # "成品尺寸 宽度" says no more than "成品宽度"
+_SIMPLIFIED = str.maketrans(
+    "寬長號軋鋼溫爐終單編順組級標稱帶訂計劃熱產鑄遲開額設噸貨種捲",
+    "宽长号轧钢温炉终单编顺组级标称带订计划热产铸迟开额设吨货种卷",
+)
 _NAMES = frozenset(name for field in FIELDS.values() for name in field.names)
 
 
@@ -21,7 +26,7 @@ class Header(NamedTuple):
     remark: str  # what stands in brackets and is not a known unit
 
     def names(self, field: KnownColumn) -> bool:
-        name = self.stem if field.measure else self.key
+        name = _SIZE.sub("", self.stem) if field.measure else self.key
         # A header may give the name in both languages.
         halves = {"".join(_CHINESE.findall(name)), _CHINESE.sub("", name)}
         return name in field.names or halves <= field.names
@@ -32,7 +37,7 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
-    text = unicodedata.normalize("NFKC", text[:200].replace("º", "°")).casefold()
+    text = unicodedata.normalize("NFKC", text[:200].replace("º", "°")).casefold().translate(_SIMPLIFIED)
     text = re.sub(r"""[(\[]\s*(?:"|′′|”)\s*[)\]]""", "(in)", text)
     words = _words(text)
     key, remark = "".join(words), ""
@@ -53,6 +58,13 @@ def parse_header(text: str) -> Header:
 def measure_named(text: str) -> UnitOfMeasure | None:
     words = _words(unicodedata.normalize("NFKC", text).casefold())
     return MEASURES.get("".join(words[1:] if len(words) > 1 and words[0] == "in" else words))
+
+
+def weight_unit_in(header: str) -> str | None:
+    """The unit of weight that ends a header, as in "Weight (t)", "weight_kg", "WeightLbs" or "重量吨"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=吨|千克|公斤|磅)", " ", header.translate(_SIMPLIFIED))
+    words = _words(unicodedata.normalize("NFKC", spaced).casefold())
+    return WEIGHT_UNITS.get("".join(words[-2:])) or WEIGHT_UNITS.get("".join(words[-1:]))
 
 
 def _words(text: str) -> list[str]:

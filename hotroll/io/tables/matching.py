@@ -1,93 +1,125 @@
 """Which column is which. Where that is not certain, the user is asked."""
 
-from collections.abc import Collection, Mapping
+import shlex
+from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 
-from hotroll.io.rules.writer import toml_value
+from hotroll.io.rules.writer import toml_pair, toml_value
 from hotroll.io.tables.grid import quoted
+from hotroll.io.tables.guesses import Guess, guess_source, guess_units, middle_value
 from hotroll.io.tables.headers import parse_header
+from hotroll.io.tables.numbers import is_blank
+from hotroll.io.tables.sources import made_column
 from hotroll.io.tables.table import Column, InputTable
+from hotroll.io.tables.temperatures import unread_temperatures
 from hotroll.io.tables.vocabulary import FIELDS, KnownColumn
 from hotroll.model.errors import InputError
+from hotroll.model.rules import ColumnSource
 from hotroll.model.wording import listed
 
 
 class ColumnsError(InputError):
-    """Columns are missing or ambiguous; `examples` gives each such name a header that it could stand for."""
+    """Columns are missing or ambiguous; `guesses` are entries of `[columns]` that would settle them."""
 
-    def __init__(self, finding: str, choices: Mapping[str, list[Column]] | None = None) -> None:
-        self.finding = finding
-        self.examples = {name: found[0].header if found else "HEADER" for name, found in (choices or {}).items()}
-        lines = [f"  {name} = {toml_value(header)}" for name, header in self.examples.items()]
-        remedy = ["Rename the headers, or say which is which in the rules file, for example:", "  [columns]", *lines]
-        super().__init__("\n".join([finding, *remedy]) if lines else finding)
+    def __init__(self, finding: str, guesses: Sequence[Guess], given: Collection[str]) -> None:
+        """`given` are the names that `[columns]` has already."""
+        self.finding, self.guesses = finding, guesses
+        if not given:
+            remedy = ["Check these lines, and paste them at the end of the rules file:", "  [columns]"]
+        elif again := [guess.name for guess in guesses if guess.name in given]:
+            remedy = [f"Check these lines, and paste them under [columns], in place of those for {listed(again)}:"]
+        else:
+            remedy = ["Check these lines, and paste them under [columns] in the rules file:"]
+        super().__init__("\n".join([finding, *remedy, *(f"  {guess.line}" for guess in guesses)]))
+
+    def for_init(self) -> str:
+        """The message where there is no rules file yet."""
+        pairs = [
+            f"{name}={source if isinstance(source, str) else toml_value(source)}" for name, source, _ in self.guesses
+        ]
+        flags = " ".join(f"`columns` {shlex.quote(pair)}" for pair in pairs)
+        comments = [f"  {guess.name}: {guess.comment}" for guess in self.guesses if guess.comment]
+        return "\n".join([self.finding, f"Say which is which, for example: {flags}", *comments])
 
 
 def match_columns(
-    table: InputTable, mapping: Mapping[str, str], required: Collection[str], optional: Collection[str]
+    table: InputTable,
+    mapping: Mapping[str, str],
+    sources: Mapping[str, ColumnSource],
+    required: Collection[str],
+    optional: Collection[str],
 ) -> dict[str, Column]:
-    """Find the columns of `mapping`, which is `[columns]`, then the other fields by their headers."""
-    wanted = [name for name in FIELDS if name in required or name in optional]
-    if table.own:  # its headers are already hotroll's names
+    """Find or make the columns of `[columns]`, which are `mapping` and `sources`, then the others by their headers."""
+    given = {*mapping, *sources}
+    if table.written_by_us:  # its headers are already hotroll's names
         present = {column.header for column in table.columns}
         mapping = {name: name if name in present else mapping[name] for name in mapping}
         mapping = {name: header for name, header in mapping.items() if header in present}
-    found = {name: columns_called(table, header) for name, header in mapping.items()}
-    taken = {column for columns in found.values() for column in columns}
+    found = {name: table.called(header) for name, header in mapping.items()}
+    # A column that a map reads may be a field in its own right.
+    looked_up = {name for name, source in sources.items() if source.map is not None}
+    taken = {column for name in found.keys() - looked_up for column in found[name]}
     free = [column for column in table.columns if column not in taken]
+    made = [name for name, source in sources.items() if source.reads is None]
+    wanted = [name for name in FIELDS if (name in required or name in optional) and name not in made]
     problems: dict[str, str] = {}
     for name in dict.fromkeys([*wanted, *mapping]):
         if not found.get(name):
             exact = [column for column in free if column.header.casefold() == name.casefold()]
+            exact = [column for column in exact if column.header == name] or exact
             by_header = name in FIELDS and name not in mapping
             found[name] = exact or (_candidates(FIELDS[name], free, name in required) if by_header else [])
         if name == "position" and "unit" not in required and len(found[name]) > 1:
             found[name] = []  # a slab table's order is its rows', so nothing hangs on this
         if problem := _problem(table, name, found[name], mapping.get(name), name in required):
             problems[name] = problem
+    matched = {name: columns[0] for name, columns in found.items() if columns and name not in problems}
+    for name, source in sources.items():
+        if name in matched or name in made:
+            matched[name] = made_column(table, name, source, matched.get(name))
     if problems:
-        raise _columns_error(table, problems, found)
-    matched = {name: columns[0] for name, columns in found.items() if columns}
+        settled = {name: column for name, column in matched.items() if name not in sources or sources[name].unit}
+        raise ColumnsError(_finding(table, problems, found), _guesses(table, problems, found, settled), given)
     _refuse_shared(table, matched)
     return matched
 
 
-def columns_called(table: InputTable, header: str) -> list[Column]:
-    """The columns with exactly this header, or else with it in another case or spacing."""
-    key = parse_header(header).key
-    exact = [column for column in table.columns if column.header == header]
-    return exact or [column for column in table.columns if key and parse_header(column.header).key == key]
-
-
 def warn_of_near_misses(table: InputTable, matched: Mapping[str, Column], carried: Collection[Column]) -> None:
     """A misspelt optional column would otherwise lift its rule unnoticed."""
+    remedies = dict(unread_temperatures(carried, matched))
     missing = {parse_header(name).stem: name for name in FIELDS if name not in matched and "_" in name}
-    no_temps = not any(name.endswith("_temp_c") for name in matched)
     for column in carried:
-        stem = parse_header(column.header).stem
-        close = [missing[each] for each in get_close_matches(stem, missing, n=1, cutoff=0.82)]
-        if close or (no_temps and stem.endswith(("temp", "temperature", "温度"))):
-            name = close[0] if close else "finishing_temp_c"
-            table.warn(
-                f"{column.label} is only carried through. To plan by it, name it under [columns], "
-                f"as in {name} = {toml_value(column.header)}."
-            )
+        close = get_close_matches(parse_header(column.header).stem, missing, n=1, cutoff=0.82)
+        if column in remedies:
+            table.warn(f"{column.label} looks like a temperature, and is only carried through. {remedies[column]}")
+        elif close:
+            line = toml_pair(missing[close[0]], column.header)
+            table.warn(f"{column.label} is only carried through. To plan by it, name it under [columns], as in {line}.")
 
 
 def _candidates(field: KnownColumn, columns: list[Column], required: bool) -> list[Column]:
-    headers = {column: parse_header(column.header) for column in columns}
-    named = [column for column, header in headers.items() if header.could_be(field)]
-    return named or [column for column, header in headers.items() if required and header.key in field.fallbacks]
+    if possible := [column for column in columns if column.could_be(field)]:
+        # Beside a column that is plainly the strip's, the slab's own size is no rival.
+        of_strip = [column for column in possible if not column.before_rolling]
+        return of_strip if field.measure and len(of_strip) == 1 and of_strip[0].names(field) else possible
+    others = [column for column in columns if column.stands_in_for(field)]
+    if required:
+        return others
+    # A temperature's set point is taken only where that raises no question.
+    return others if field.measure and len(others) == 1 and not any(map(is_blank, others[0].cells)) else []
 
 
 def _problem(table: InputTable, name: str, columns: list[Column], mapped: str | None, required: bool) -> str | None:
     if len(columns) > 1:
         twins = len({column.header for column in columns}) < len(columns)
         labels = [f"{column.label} (column {column.letter})" if twins else column.label for column in columns]
-        return f"{name} could be any of {listed(labels, 12)}" + ("; give them different headers" if twins else "")
+        return f"{name} could be any of {listed(labels, 12)}"
     if columns:
-        header = parse_header(columns[0].header)
-        if mapped or header.names(FIELDS[name]) or header.key in FIELDS[name].fallbacks:
+        if mapped:
+            return None
+        if name == "hardness" and _holds_words(columns[0]):
+            return f"hardness is a group number, and {columns[0].label} holds words"
+        if columns[0].names(FIELDS[name]) or columns[0].stands_in_for(FIELDS[name]):
             return None
         return f"{name} could be {columns[0].label}, if that is the rolled strip's"
     if mapped is None:
@@ -99,7 +131,11 @@ def _problem(table: InputTable, name: str, columns: list[Column], mapped: str | 
     return None
 
 
-def _columns_error(table: InputTable, problems: Mapping[str, str], found: Mapping[str, list[Column]]) -> ColumnsError:
+def _holds_words(column: Column) -> bool:
+    return len(column.cells) > 1 and middle_value(column) is None and all(text[:1].isalpha() for text in column.texts())
+
+
+def _finding(table: InputTable, problems: Mapping[str, str], found: Mapping[str, list[Column]]) -> str:
     lines = [f"{table.name}: cannot tell which column is which.", *(f"  {problem}" for problem in problems.values())]
     if not all(found[name] for name in problems):
         lines.append(f"Its headers are: {listed([column.label for column in table.columns], 40)}.")
@@ -109,7 +145,23 @@ def _columns_error(table: InputTable, problems: Mapping[str, str], found: Mappin
             lines.append("If those are values, add a header row above them.")
         if table.grid.code_page:
             lines.append(f"If they look garbled, the file is not {table.grid.code_page}: name its `encoding`.")
-    return ColumnsError("\n".join(lines), {name: found[name] for name in problems})
+    return "\n".join(lines)
+
+
+def _guesses(
+    table: InputTable, problems: Collection[str], found: Mapping[str, list[Column]], settled: Mapping[str, Column]
+) -> list[Guess]:
+    """A line for each problem, and for each unit of measure that would be the next one."""
+    guesses, chosen = {}, dict(settled)
+    for name in problems:
+        free = [column for column in table.columns if column not in chosen.values()]
+        candidates = [] if name == "hardness" and all(map(_holds_words, found[name])) else found[name]
+        guesses[name] = guess = guess_source(name, candidates, free)
+        if isinstance(guess.source, str) and (columns := table.called(guess.source)):
+            chosen[name] = columns[0]
+            guesses[name] = guess._replace(source=table.name_of(columns[0]))
+    likely_mark = "," if table.grid.separator == ";" else "."
+    return list((guesses | guess_units(table, chosen, likely_mark)).values())
 
 
 def _refuse_shared(table: InputTable, matched: Mapping[str, Column]) -> None:

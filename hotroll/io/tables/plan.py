@@ -8,8 +8,9 @@ from itertools import pairwise
 from hotroll.io.tables.grid import cell_text, quoted, rows_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
-from hotroll.io.tables.matching import columns_called, match_columns
+from hotroll.io.tables.matching import match_columns
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
+from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
@@ -30,11 +31,12 @@ def read_plan(
     decimal: str | None = None,
 ) -> Plan:
     """Read a path or a frame. Repeated, missing and unknown slabs are the checker's to report."""
-    mapping = {name: header for name, header in pool.rules.columns.items() if name in (*_REQUIRED, "position")}
+    mapping = {name: header for name, header in pool.rules.headers.items() if name in (*_REQUIRED, "position")}
     table = load_table(source, mapping, _REQUIRED, sheet, encoding)
     # `[columns]` describes the slab table, whose headers a plan need not share.
-    mapping = {name: header for name, header in mapping.items() if columns_called(table, header)}
-    matched = match_columns(table, mapping, _REQUIRED, ["position"])
+    mapping = {name: header for name, header in mapping.items() if table.called(header)}
+    sources = {name: source for name, source in sources_in_force(table, pool.rules.columns).items() if name in mapping}
+    matched = match_columns(table, mapping, sources, _REQUIRED, ["position"])
     if not table.numbers and not table.own:  # hotroll's own may have left every slab in the yard
         raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab of the plan.")
     mark = decimal_mark(table, [matched[name] for name in ("unit", "position") if name in matched], decimal)

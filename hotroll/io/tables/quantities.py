@@ -1,15 +1,17 @@
 """A slab's numeric columns: their units, the values that they allow, and those that are plausible."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from hotroll.io.tables.grid import quoted, rows_named
-from hotroll.io.tables.headers import parse_header
+from hotroll.io.tables.guesses import Guess, guess_units, guess_weight
+from hotroll.io.tables.headers import measure_named, parse_header
 from hotroll.io.tables.numbers import is_blank, read_numbers
+from hotroll.io.tables.sources import lengths_from_weight
 from hotroll.io.tables.table import Column, InputTable
-from hotroll.io.tables.vocabulary import FIELDS, MEASURES, KnownColumn, UnitOfMeasure
+from hotroll.io.tables.vocabulary import FIELDS, KnownColumn, UnitOfMeasure
 from hotroll.model.errors import InputError
 
 
@@ -27,7 +29,7 @@ def _unit_number(value: Decimal) -> str | None:
 
 _BLANK = "is blank"
 _NO_TEMP = "is blank (give a temperature for every slab or for none)"
-# In the order of Slab's fields: what is wrong with a value, and with a blank.
+# What is wrong with a value, and with a blank.
 _DEMANDS: dict[str, tuple[Callable[[Decimal], str | None], str | None]] = {
     "width_mm": (_positive, _BLANK),
     "thickness_mm": (_positive, _BLANK),
@@ -41,11 +43,23 @@ _DEMANDS: dict[str, tuple[Callable[[Decimal], str | None], str | None]] = {
     "latest_start_m": (_not_negative, None),
     "skip_penalty": (_not_negative, None),
 }
-QUANTITIES = tuple(_DEMANDS)
-_MISTAKEN_FOR = {"mm": ("m", "in", "cm"), "m": ("km", "mm", "ft"), "°C": ("f",)}
 
 
-def read_quantity(table: InputTable, name: str, column: Column, mark: str) -> list[Any]:
+def read_quantities(table: InputTable, columns: Mapping[str, Column], mark: str, weighed: bool) -> dict[str, list[Any]]:
+    """With `weighed`, the column for `length_m` holds weights."""
+    values: dict[str, list[Any]] = {}
+    measured = {name: column for name, column in columns.items() if not (weighed and name == "length_m")}
+    guesses = guess_units(table, measured, mark)
+    for name, column in columns.items():
+        if weighed and name == "length_m":
+            guesses[name] = guess_weight(column)
+            column = lengths_from_weight(table, column, mark, values)
+        values[name] = _read_quantity(table, name, column, mark)
+        _warn_if_doubtful(table, FIELDS[name], column, values[name], guesses.get(name))
+    return values
+
+
+def _read_quantity(table: InputTable, name: str, column: Column, mark: str) -> list[Any]:
     """The column's values in hotroll's unit; empty where an optional column is wholly blank."""
     field, (objection, blank) = FIELDS[name], _DEMANDS[name]
     if blank != _BLANK and all(map(is_blank, column.cells)):
@@ -55,11 +69,10 @@ def read_quantity(table: InputTable, name: str, column: Column, mark: str) -> li
     convert, how = None, ""
     if field.measure and stated and stated != field.measure:
         convert, how = partial(stated.convert, to=field.measure), f", converted from {stated.symbol}"
-    elif field.measure:
+    elif field.measure and not column.origin:
         how = f", in {stated.symbol}" if stated else f", taken to be in {field.measure.symbol}"
     table.note(f"{name}: {column.label}{how}")
     values = read_numbers(table, column, mark, blank=blank, convert=convert, objection=objection)
-    _warn_if_implausible(table, field, column, values, converted=convert is not None)
     return [None if value is None else int(value) for value in values] if objection is _unit_number else values
 
 
@@ -67,6 +80,12 @@ def _stated_measure(table: InputTable, field: KnownColumn, column: Column) -> Un
     header = parse_header(column.header)
     if field.measure is None:
         return None
+    if (stated := measure_named(column.unit)) and stated.quantity == field.measure.quantity:
+        if header.measure not in (None, stated) and not column.origin:
+            table.warn(
+                f"{column.label} is read in {stated.symbol}, as [columns] says, though its header says otherwise."
+            )
+        return stated
     if header.measure and header.measure.quantity != field.measure.quantity:
         raise InputError(
             f"{table.name}: {column.label} is in {header.measure.symbol}, and {field.name} is a "
@@ -80,37 +99,41 @@ def _stated_measure(table: InputTable, field: KnownColumn, column: Column) -> Un
     return header.measure
 
 
-def _warn_if_implausible(
-    table: InputTable, field: KnownColumn, column: Column, values: list[Decimal | None], converted: bool
+def _warn_if_doubtful(
+    table: InputTable, field: KnownColumn, column: Column, values: list[Decimal | None], guess: Guess | None
 ) -> None:
-    if field.plausible is None:
+    """`guess` is the unit that the column's values, or the units of the other columns, suggest."""
+    if field.plausible is None or not values:
         return
     low, high = (Decimal(str(bound)) for bound in field.plausible)
     odd = {n: v for n, v in zip(table.numbers, values, strict=True) if v is not None and not low <= v <= high}
-    if not odd:
-        return
     symbol = f" {field.measure.symbol}" if field.measure else ""
-    advice = "Check the values."
-    if len(odd) > len(values) / 2:
-        middle = sorted(odd.values())[len(odd) // 2]
-        advice = _advice(field, column, middle, converted) or advice
-    table.warn(
-        f"{column.label} gives an implausible {field.name} of {next(iter(odd.values()))}{symbol} "
-        f"(usual: {low} to {high}{symbol}); see {rows_named(list(odd))}. {advice}"
-    )
+    mostly = len(odd) > len(values) / 2
+    if odd:
+        advice = _advice(field, column, guess) if mostly else "Check the values."
+        table.warn(
+            f"{column.label} gives an implausible {field.name} of {next(iter(odd.values()))}{symbol} "
+            f"(usual: {low} to {high}{symbol}); see {rows_named(list(odd))}. {advice}"
+        )
+    if guess and not mostly and not column.origin:
+        table.warn(
+            f"{column.label} states no unit and is taken to be in{symbol}, though it may be in {guess.unit}. "
+            f"Give its unit under [columns], as in {guess.pair}"
+        )
 
 
-def _advice(field: KnownColumn, column: Column, value: Decimal, converted: bool) -> str | None:
+def _advice(field: KnownColumn, column: Column, guess: Guess | None) -> str:
     """What to try where a whole column is implausible."""
-    if field.measure is None or field.plausible is None:
+    if field.measure is None:
         return "Hardness is a group number, not a measured hardness."
-    if converted:
-        return "Check the unit in its header."
-    low, high = field.plausible
-    stem, others = parse_header(field.name).stem, (MEASURES[each] for each in _MISTAKEN_FOR[field.measure.symbol])
-    advice = []
-    if fitting := [each.symbol for each in others if low <= each.convert(value, field.measure) <= high]:
-        advice.append(f'If it is in {" or ".join(fitting)}, say so in the header, as in "{stem} ({fitting[0]})".')
-    if stem in ("thickness", "length"):
-        advice.append("It must be the rolled strip's, not the slab's.")
-    return " ".join(advice)
+    if column.origin:
+        return f"Check the units under [columns]{f', as in {guess.pair}' if guess and guess.unit else '.'}"
+    stem = parse_header(field.name).stem
+    of_strip = "It must be the rolled strip's, not the slab's. " if stem in ("thickness", "length") else ""
+    if guess is None:
+        return f"{of_strip}Check its unit."
+    symbol = "°F" if guess.unit == "F" else guess.unit
+    return (
+        f'{of_strip}If it is in {symbol}, say so in the header, as in "{stem} ({symbol})", '
+        f"or under [columns]: {guess.pair}"
+    )

@@ -8,17 +8,19 @@ from itertools import pairwise
 from typing import Any
 
 from hotroll.io.tables.grid import cell_text, quoted
+from hotroll.io.tables.guesses import Guess
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
-from hotroll.io.tables.matching import ColumnsError, columns_called, match_columns, warn_of_near_misses
+from hotroll.io.tables.matching import ColumnsError, match_columns, warn_of_near_misses
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
-from hotroll.io.tables.quantities import QUANTITIES, read_quantity
+from hotroll.io.tables.quantities import read_quantities
+from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
-from hotroll.io.tables.vocabulary import FIELDS
+from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Slab
-from hotroll.model.rules import Rules
+from hotroll.model.rules import ColumnSource, Rules
 from hotroll.model.wording import listed
 
 REQUIRED = ("slab_id", "width_mm", "thickness_mm", "hardness", "length_m")
@@ -33,7 +35,7 @@ class SlabTable:
     own_plan: Plan | None  # from its `unit` column and row order
     notes: tuple[str, ...]  # how the file and each column were read
     warnings: tuple[str, ...]
-    headers: dict[str, str]  # the header that each of hotroll's names was found under
+    headers: dict[str, str | ColumnSource]  # where each of hotroll's names was found, as [columns] would say it
 
 
 def read_slabs(
@@ -45,10 +47,11 @@ def read_slabs(
     decimal: str | None = None,
 ) -> SlabTable:
     """Read a path, an Arrow table, or a pandas or polars frame."""
-    table = load_table(source, rules.columns, REQUIRED, sheet, encoding)
+    table = load_table(source, rules.headers, REQUIRED, sheet, encoding)
     if table.own:
         _drop_derived(table)
-    matched = match_columns(table, rules.columns, REQUIRED, FIELDS)
+    sources = sources_in_force(table, rules.columns)
+    matched = match_columns(table, rules.headers, sources, REQUIRED, FIELDS)
     if not table.numbers:
         raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab.")
     if "unit" not in matched and "position" not in rules.columns:
@@ -58,19 +61,22 @@ def read_slabs(
     mark = decimal_mark(table, (numeric | summed).values(), decimal)
 
     ids = _unique_ids(table, matched["slab_id"])
-    values = {name: read_quantity(table, name, column, mark) for name, column in numeric.items()}
+    weighed = "length_m" in sources and sources["length_m"].from_weight is not None
+    values = read_quantities(table, numeric, mark, weighed)
     amounts = {name: values.get(name) or read_numbers(table, column, mark) for name, column in summed.items()}
     _check_windows(table, values)
     table.raise_faults()
 
     own_plan = _own_plan(table, matched, mark)
-    extra = _carried(table, matched, stepped | summed)
+    if weighed:  # the weights themselves are carried through
+        matched["length_m"] = Column("length_m", "", values["length_m"])
+    extra = _carried(table, matched, stepped | {name: summed[name] for name in summed if name not in FIELDS})
     # A summed column goes out with decimal points, like the plan's other numbers.
     extra |= {name: list(map(str, amounts[name])) for name in summed if name in extra and name not in stepped}
     _warn_of_absent_values(table, rules, extra)
     fields = [values.get(name) or [None] * len(ids) for name in QUANTITIES]
     slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
-    headers = {name: column.header for name, column in matched.items()}
+    headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
     return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
 
 
@@ -95,7 +101,7 @@ def _unique_ids(table: InputTable, column: Column) -> list[str]:
     for index, slab_id in enumerate(ids):
         if slab_id and first.setdefault(slab_id, index) != index:
             table.fault(index, f"slab {quoted(slab_id)} is already in row {table.numbers[first[slab_id]]}")
-    numbers = not all(isinstance(cell, str) for cell in column.cells)
+    numbers = not column.origin and not all(isinstance(cell, str) for cell in column.cells)
     table.note(f"slab_id: {column.label}, as text" + (" (stored as numbers, so no leading zeros)" if numbers else ""))
     return ids
 
@@ -113,13 +119,14 @@ def _rule_columns(
     """The columns of the transitions and of the unit totals, by the names that those rules use."""
 
     def find(kind: str, name: str) -> Column:
-        found = [matched[name]] if name in matched else columns_called(table, name)
+        found = [matched[name]] if name in matched else table.called(name)
         if len(found) != 1:
             cause = "several columns have that header" if found else "the table has no such column"
             raise ColumnsError(
                 f"{table.name}: a [[{kind}]] of the rules needs the column {quoted(name)}, and {cause}. "
                 f"Its headers are: {listed([column.label for column in table.columns], 40)}.",
-                {name: found},
+                [Guess(name, table.name_of(found[0]) if found else "HEADER", "put in the column's header")],
+                rules.columns,
             )
         if name in FIELDS and (kind == "transition" or name not in QUANTITIES[:4]):
             raise InputError(
@@ -144,6 +151,7 @@ def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[st
             name = column.header or column.label
             clashes = name in carried or name in named or name in FIELDS
             carried[f"{name} ({column.letter})" if clashes else name] = column
+    carried |= {name: column for name, column in named.items() if column.origin}
     if carried:
         labels = [
             each.label + ("" if name in (each.header, each.label) else f" as {name}") for name, each in carried.items()

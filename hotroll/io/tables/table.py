@@ -21,7 +21,7 @@ from hotroll.io.tables.grid import (
     too_many_rows,
 )
 from hotroll.io.tables.headers import measure_named, parse_header
-from hotroll.io.tables.vocabulary import FIELDS
+from hotroll.io.tables.vocabulary import BEFORE_ROLLING, FIELDS, KnownColumn, UnitOfMeasure
 from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
 from hotroll.model.problem import MAX_SIZE
@@ -37,10 +37,35 @@ class Column:
     header: str  # empty where it has none
     letter: str
     cells: Sequence[RawCell]
+    parts: Sequence[str] = ()  # of a header on several rows
+    unit: str = ""  # of measure, as [columns] or a row of units gives it
+    origin: str = ""  # of a column that is not in the file
 
     @property
     def label(self) -> str:
-        return quoted(self.header) if self.header else f"column {self.letter}"
+        return self.origin or (quoted(self.header) if self.header else f"column {self.letter}")
+
+    @property
+    def measure(self) -> UnitOfMeasure | None:
+        return measure_named(self.unit) or (None if self.origin else parse_header(self.header).measure)
+
+    @property
+    def before_rolling(self) -> bool:
+        """As a size, it would be the slab's and not the strip's."""
+        return bool(BEFORE_ROLLING.search(parse_header(self.header).key))
+
+    def names(self, known: KnownColumn) -> bool:
+        if parse_header(self.header).names(known):
+            return True
+        by_part = any(parse_header(part).names(known) for part in self.parts)
+        return by_part and not (known.measure and known.hints and self.before_rolling)
+
+    def could_be(self, known: KnownColumn) -> bool:
+        return self.names(known) or parse_header(self.header).could_be(known)
+
+    def stands_in_for(self, known: KnownColumn) -> bool:
+        headers = map(parse_header, (self.header, *self.parts))
+        return any((header.stem if known.measure else header.key) in known.fallbacks for header in headers)
 
     def texts(self) -> list[str]:
         return list(map(cell_text, self.cells))
@@ -57,6 +82,30 @@ class InputTable:
     @property
     def name(self) -> str:
         return self.grid.name
+
+    @property
+    def written_by_us(self) -> bool:
+        """A plan or the slabs left in the yard: its headers are hotroll's names, and its values converted."""
+        yard = re.search(r'(?:left_in_yard\.\w+|, sheet "Yard")$', self.name)
+        return self.own or bool(yard and {"slab_id", "length_m"} <= {column.header for column in self.columns})
+
+    def called(self, header: str) -> list[Column]:
+        """The columns with exactly this header, or else in another case or spacing, or else on one of its rows.
+
+        "column F" tells apart those that share a header or have none.
+        """
+        key = parse_header(header).key
+        return (
+            [column for column in self.columns if column.header == header]
+            or [column for column in self.columns if key and parse_header(column.header).key == key]
+            or [column for column in self.columns if key and key in [parse_header(part).key for part in column.parts]]
+            or [column for column in self.columns if header == f"column {column.letter}"]
+        )
+
+    def name_of(self, column: Column) -> str:
+        """What `called` finds this column by, and no other."""
+        alone = column.origin or (column.header and self.called(column.header) == [column])
+        return column.header if alone else f"column {column.letter}"
 
     def note(self, text: str) -> None:
         self.grid.notes.append(text)

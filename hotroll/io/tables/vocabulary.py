@@ -1,5 +1,6 @@
 """The columns that hotroll knows, the names that people give them, and units of measure."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -37,6 +38,20 @@ _SPELLINGS = {
 }
 MEASURES = {spelling: measure for measure, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
+KILOGRAMS = {"t": Decimal(1000), "kg": Decimal(1), "lb": Decimal("0.45359237"), "short ton": Decimal("907.18474")}
+_WEIGHT_SPELLINGS = {
+    "t": "t mt ton tons tonne tonnes 吨",
+    "kg": "kg kgs kilogram kilograms 千克 公斤",
+    "lb": "lb lbs pound pounds 磅",
+    "short ton": "shortton shorttons",
+}
+WEIGHT_UNITS = {spelling: unit for unit, spellings in _WEIGHT_SPELLINGS.items() for spelling in spellings.split()}
+
+# These are looked for in a header's key.
+WEIGHT = re.compile(r"weight|wgt|wt(?:$|t|kg|lb)|mass|tonn|tons|重|gewicht|масса|вес")
+GRADE = re.compile(r"grade|steel|quality|alloy|hardness|钢种|牌号|材质|钢号|硬度|güte|марка")
+BEFORE_ROLLING = re.compile(r"slab|坯|原料|来料")
+
 
 @dataclass(frozen=True)
 class KnownColumn:
@@ -48,6 +63,9 @@ class KnownColumn:
     hints: tuple[str, ...] = ()  # a header with one of these in it could be this field too
     fallbacks: frozenset[str] = frozenset()  # count only where no column has one of `names`
     plausible: tuple[float, float] | None = None
+
+    def is_plausible(self, value: Decimal) -> bool:
+        return self.plausible is None or self.plausible[0] <= float(value) <= self.plausible[1]
 
 
 def _names(words: str, before: str = "", after: str = "") -> frozenset[str]:
@@ -62,14 +80,15 @@ def _dimension(
     # "Slab width" and 原料宽度 are left out: they are the size before rolling.
     of_strip = "strip coil target nominal order ordered aim rolled rolling finish finished final exit product"
     names = _names(english, of_strip, "target nominal aim")
-    names |= _names(chinese, "公称 目标 钢卷 带钢 成品 轧制 订单 订货 合同 计划 热轧 出口")
+    names |= _names(chinese, "公称 目标 钢卷 带钢 成品 轧制 订单 订货 合同 计划 热轧 出口") | {f"strip{english[0]}"}
     return KnownColumn(name, names, measure, (*english.split()[:2], chinese.split()[0]), plausible=plausible)
 
 
 def _temperature(name: str, english: str, short: str, chinese: str, plausible: tuple[float, float]) -> KnownColumn:
     names = _names(" ".join(word + tail for word in english.split() for tail in ("temp", "temperature")), "target aim")
     names |= _names(short, "target aim", "temp") | _names(chinese, "目标", "目标值")
-    return KnownColumn(name, names, CELSIUS, plausible=plausible)
+    set_points = _names(" ".join(names), "rated nominal set planned 额定 设定 计划 要求", "target aim setpoint 设定值")
+    return KnownColumn(name, names, CELSIUS, fallbacks=set_points - names, plausible=plausible)
 
 
 _NUMBER = "id no nr num number code"
@@ -110,3 +129,4 @@ FIELDS = {
         ),
     )
 }
+QUANTITIES = tuple(name for name in FIELDS if name not in ("slab_id", "unit", "position"))  # in the order of Slab

@@ -95,7 +95,7 @@ REFUSED = {
     "spaces": (CLEAN.replace(",", " "), "That is one column"),
     "missing column": (CLEAN.replace("hardness", "grade"), 'no column is hardness\nIts headers are: "slab_id"'),
     "two widths": (with_column("Coil width", "1", "2").replace("width_mm", "Width"), 'any of "Width", "Coil width"'),
-    "twin headers": (with_column("width_mm", "1", "2"), r"\(column B\).*\(column F\); give them different headers"),
+    "twin headers": (with_column("width_mm", "1", "2"), r'(?s)\(column B\).*\(column F\).*width_mm = "column B"'),
     "size before rolling": (CLEAN.replace("thickness_mm", "Slab thickness"), "if that is the rolled strip's"),
     "unknown unit": (CLEAN.replace("width_mm", "Width (cubits)"), r'could be "Width \(cubits\)"'),
     "wrong kind of unit": (CLEAN.replace("width_mm", "Width (°C)"), "width_mm is a length"),
