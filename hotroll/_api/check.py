@@ -41,4 +41,6 @@ def _own_plan(problem: Problem) -> GivenPlan:
         return GivenPlan(problem._own_plan)
     if isinstance(problem._instance, Pool):
         raise InputError(f"{problem.name}: has no unit column, so there is no plan to check; give a plan as well")
-    raise InputError(f"{problem.name}: is a routing problem, with no plan of its own; give a .sol file as well")
+    raise InputError(
+        f"{problem.name}: is a routing problem, with no plan of its own; give a .sol file or a tour as well"
+    )

@@ -42,7 +42,7 @@ def optional_plan(name: str, source: object, problem: Problem) -> Plan | None:
 
 
 def member_name(instance: Instance, member: int) -> str:
-    return instance.slabs[member].slab_id if isinstance(instance, Pool) else str(member)
+    return instance.slabs[member].slab_id if isinstance(instance, Pool) else str(instance.label(member))
 
 
 def members_of(instance: Instance) -> range:
@@ -53,7 +53,7 @@ def _from_file(name: str, path: Path, problem: Problem) -> GivenPlan:
     instance = problem._instance
     if isinstance(instance, Routing):
         return _from_solution(path, instance)
-    if path.suffix.lower() == ".sol":
+    if path.suffix.lower() in (".sol", ".tour"):
         raise InputError(f"{path}: is a routing solution, but the {name} for a slab table is a table too")
     return _from_table(path, instance, problem._format_of(path))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -21,10 +22,12 @@ from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
-from hotroll.model.problem import Instance, Pool, Rounding
+from hotroll.model.problem import Instance, Label, Pool, Rounding
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+log = logging.getLogger(__name__)
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
@@ -59,12 +62,12 @@ class Problem:
             source = arguments.location("source", source)
         elif not arguments.is_table(source):
             arguments.refuse("source", "a path, an Arrow table or a data frame (or use Problem.from_matrix)", source)
-        if isinstance(source, str) and source.lower().endswith(".sol"):
+        if isinstance(source, str) and source.lower().endswith((".sol", ".tour")):
             raise InputError(f"{source}: is a solution, not a problem; give its .vrp, .atsp or .tsp file first")
         units = unit_count(units)
         if is_routing_file(source):
             _refuse_given(source, "slab tables", rules=rules, sheet=sheet, decimal=decimal, encoding=encoding)
-            self._instance = routing_of(str(source), rounding_of(rounding), units)
+            self._instance = routing_of(str(source), rounding_of(rounding), units, self._warn)
         else:
             _refuse_given(source, "routing files", rounding=rounding)
             rules_read, self._format = with_units(rules_of(rules), units), table_format(sheet, encoding, decimal)
@@ -77,21 +80,31 @@ class Problem:
         cls,
         costs: ArrayLike,
         *,
-        demands: ArrayLike | None = None,
+        demands: ArrayLike | Mapping[Any, float] | None = None,
         capacity: float | None = None,
         units: int | None = None,
-        forbidden: Iterable[tuple[int, int]] | ArrayLike | None = None,
+        forbidden: Iterable[tuple[Label, Label]] | ArrayLike | None = None,
+        open: bool = False,
     ) -> Problem:
         """A routing problem in which node 0 is the depot and `costs[i][j]` is the cost of going from i to j.
 
-        `forbidden` lists steps (i, j) that no plan may take; an infinite cost forbids a step too.
+        `forbidden` lists steps (i, j) that no plan may take; an infinite cost forbids a step too. Frames and series
+        are lined up by their labels. With `open` there is no depot: every row is an item, a sequence may start and end
+        anywhere, and plans name items by their labels, or else by their row numbers from 0.
         """
         from hotroll.io.vrplib import routing_from_matrix
 
-        routes = unit_count(units)
-        return cls._of(
-            routing_from_matrix(costs, demands=demands, capacity=capacity, routes=routes, forbidden=forbidden)
+        problem = cls.__new__(cls)
+        problem._instance = routing_from_matrix(
+            costs,
+            demands=demands,
+            capacity=capacity,
+            routes=unit_count(units),
+            forbidden=forbidden,
+            open=arguments.flag("open", open),
+            warn=problem._warn,
         )
+        return problem
 
     @property
     def name(self) -> str:
@@ -114,11 +127,16 @@ class Problem:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What looked implausible in the table."""
+        """What looked implausible in the input."""
         return self._warnings
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name!r}: {self.size} {'slabs' if isinstance(self._instance, Pool) else 'customers'}>"
+        noun = "slab" if isinstance(self._instance, Pool) else self._instance.noun
+        return f"<Problem {self.name!r}: {self.size} {noun}s>"
+
+    def _warn(self, warning: str) -> None:
+        log.warning("%s", warning)
+        self._warnings += (warning,)
 
     @classmethod
     def _of(cls, instance: Instance, own_plan: Plan | None = None) -> Problem:

@@ -51,11 +51,11 @@ class Result:
 
     @property
     def sequences(self) -> list[list[Any]]:
-        """Each unit's slab ids in rolling order, or each route's customer numbers."""
+        """Each unit's slab ids in rolling order, each route's customer numbers, or each open sequence's items."""
         instance, units = self._run.instance, (unit for _, unit in sorted(self._run.plan.units.items()))
         if isinstance(instance, Pool):
             return [[instance.slabs[member].slab_id for member in unit] for unit in units]
-        return [list(unit) for unit in units]
+        return [[instance.label(node) for node in unit] for unit in units]
 
     @property
     def plan(self) -> pa.Table:

@@ -109,14 +109,14 @@ def _refuse_unkeepable(given: GivenPlan, instance: Instance, keep: int, counts: 
 
 
 def _refuse_no_room(plan: Plan, instance: Instance, keep: int) -> None:
-    count = instance.rules.units.count if isinstance(instance, Pool) else instance.routes
+    count = instance.rules.units.count if isinstance(instance, Pool) else instance.most_routes
     if count is None:
         return
     if keep > count:
         raise InputError(f"`keep_units` is {keep}, but the plan is to have only {count} units")
     kept = {member for number in range(1, keep + 1) for member in plan.units[number]}
     rest = [member for member in members_of(instance) if member not in kept]
-    if len(rest) < count - keep:
+    if len(rest) < count - keep and (isinstance(instance, Pool) or instance.routes):
         raise InputError(
             f"`keep_units` is {keep}, which leaves {len(rest)} to plan for the other {count - keep} units; "
             "keep fewer units or ask for fewer"

@@ -1,7 +1,7 @@
 """A problem's source, read by its kind, and the arguments that say how. Each reader is imported when needed."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,10 +54,12 @@ def rounding_of(rounding: object) -> Rounding:
     return "nearest" if rounding is None else arguments.choice("rounding", rounding, ROUNDINGS)
 
 
-def routing_of(path: str, rounding: Rounding, routes: int | None) -> Routing:
+def routing_of(
+    path: str, rounding: Rounding, routes: int | None, warn: Callable[[str], object] = log.warning
+) -> Routing:
     from hotroll.io.vrplib import read_routing
 
-    return read_routing(Path(path), rounding=rounding, routes=routes)
+    return read_routing(Path(path), rounding=rounding, routes=routes, warn=warn)
 
 
 def pool_of(source: Any, rules: Rules, layout: Mapping[str, Any]) -> tuple[Pool, "SlabTable"]:

@@ -1,5 +1,6 @@
 """A problem as plain arrays for the kernels, and the way back from an antibody to a plan."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,12 +21,13 @@ class Encoded:
 
     arrays: PoolArrays | RoutingArrays
     members: np.ndarray  # the slab or node that each gene stands for
-    count: int | None  # units to fill
+    count: int | None  # units to fill, or with an upper limit on routes, that may be filled
     start: Antibody | None  # its yard holds whatever the starting plan lacks
     scale: float  # integer points for one point of the objective
     kept: tuple[tuple[int, ...], ...] = ()
     kept_objective: float = 0.0
     kept_feasible: bool = True
+    costs: np.ndarray | None = None  # of steps between genes, where points are not in proportion to them
 
     @property
     def family(self) -> str:
@@ -35,7 +37,10 @@ class Encoded:
         return Plan.of([*self.kept, *(self.members[unit].tolist() for unit in antibody.units())])
 
     def objective(self, antibody: Antibody) -> float:
-        return antibody.cost / self.scale + self.kept_objective
+        if self.costs is None:
+            return antibody.cost / self.scale + self.kept_objective
+        tour = np.insert(antibody.genes, np.append(0, np.cumsum(antibody.sizes)), 0)
+        return math.fsum(self.costs[tour[:-1], tour[1:]].tolist()) + self.kept_objective
 
     def feasible(self, antibody: Antibody) -> bool:
         return self.kept_feasible and antibody.excess == 0
@@ -62,13 +67,14 @@ def encode(instance: Instance, start: Plan | None = None, keep_units: int = 0) -
     first = 0 if isinstance(instance, Pool) else 1  # a routing instance's gene 0 is its depot
     members = np.setdiff1d(np.arange(first + instance.size), [member for unit in kept for member in unit])
     arrays: PoolArrays | RoutingArrays
+    costs = None
     if isinstance(instance, Pool):
         slabs = [instance.slabs[i] for i in members]
         arrays, scale, count = encode_pool(slabs, instance.rules), float(SCALE), instance.rules.units.count
         waiting = sum(slab.skip_penalty is None for slab in slabs)
     else:
-        arrays = encode_routing(instance, members)
-        scale, count, waiting = float(arrays.limits["scale"][0]), instance.routes, len(members) - 1
+        arrays, costs = encode_routing(instance, members)
+        scale, count, waiting = float(arrays.limits["scale"][0]), instance.most_routes, len(members) - 1
     if count is not None and count - len(kept) < (waiting > 0):
         raise InputError(
             f"keeping {len(kept)} of {count} units leaves no unit for {waiting} more that must be planned. "
@@ -77,4 +83,4 @@ def encode(instance: Instance, start: Plan | None = None, keep_units: int = 0) -
     genes = {member: gene for gene, member in enumerate(members.tolist()) if gene >= first}
     antibody = _starting_antibody(start, len(kept), genes) if start else None
     left = None if count is None else count - len(kept)
-    return Encoded(arrays, members, left, antibody, scale, kept, *_judge_kept(instance, kept))
+    return Encoded(arrays, members, left, antibody, scale, kept, *_judge_kept(instance, kept), costs)

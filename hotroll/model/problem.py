@@ -15,9 +15,13 @@ if TYPE_CHECKING:
 MAX_SIZE = 100_000
 """The most slabs or customers that a problem may have."""
 
+MAX_MATRIX_NODES = 5_000
+"""The most nodes of a routing instance that needs a table of all its costs."""
+
 TEMPS = ("discharge_temp", "finishing_temp", "coiling_temp")
 
 Rounding = Literal["nearest", "exact", "up", "down"]
+Label = int | str
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +60,8 @@ class Routing:
     """Node 0 is the depot. Costs come from `matrix` where there is one, else from `coords`.
 
     An infinite entry of `matrix` is a forbidden step; its diagonal is not used. A travelling
-    salesman instance has no capacity and one route.
+    salesman instance has no capacity and one route. Open sequences have `items`, and a depot that
+    costs nothing to leave or reach and that the user never sees.
     """
 
     demands: NDArray[np.float64]
@@ -66,10 +71,28 @@ class Routing:
     rounding: Rounding = "nearest"  # of distances between coords
     routes: int | None = None  # exactly this many non-empty routes; None leaves it free
     name: str = "routing"
+    vehicles: int | None = None  # at most this many routes
+    items: tuple[Label, ...] | None = None  # the user's row numbers or labels for nodes 1, 2, ... of open sequences
+    depot: int = 0  # how many nodes come before it in its file, by whose numbers a TSPLIB tour goes
 
     @property
     def size(self) -> int:
         return len(self.demands) - 1
+
+    @property
+    def most_routes(self) -> int | None:
+        return self.routes or self.vehicles
+
+    @property
+    def noun(self) -> str:
+        return "customer" if self.items is None else "item"
+
+    def label(self, node: int) -> Label:
+        """What the user calls a customer or an item."""
+        return node if self.items is None else self.items[node - 1]
+
+    def nodes_by_name(self) -> dict[str, int]:
+        return {str(self.label(node)): node for node in range(1, self.size + 1)}
 
 
 Instance = Pool | Routing

@@ -9,7 +9,9 @@ OBJECTIVE_PARTS = ("priced_breaches", "skipped_slabs", "roll_changes")  # beside
 
 
 def figure(value: Decimal | float) -> str:
-    """`value` with thousands separators, at most three decimals and no trailing zeros."""
+    """`value` with thousands separators, at most three decimals and no trailing zeros; a tiny one is not 0."""
+    if 1e-12 < abs(float(value)) < 0.0005:
+        return f"{float(value):.3g}"
     return f"{value:,.3f}".rstrip("0").rstrip(".")
 
 

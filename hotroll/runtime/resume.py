@@ -10,7 +10,7 @@ from hotroll.io.folder import Folder
 from hotroll.io.rules import rules_to_dict
 from hotroll.io.run.checkpoint import Checkpoint, Setup, read_checkpoint
 from hotroll.io.run.layout import CHECKPOINT
-from hotroll.io.run.results import fingerprint
+from hotroll.io.run.problem_table import fingerprint, routing_rules
 from hotroll.model.errors import InputError
 from hotroll.model.nested import flattened
 from hotroll.model.options import SearchOptions, Stop
@@ -22,11 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def identified(setup: Setup, instance: Instance) -> Setup:
-    if isinstance(instance, Pool):
-        rules = _rule_keys(instance.rules)
-    else:
-        capacity = None if instance.capacity is None else float(instance.capacity)
-        rules = _dotted({"capacity": capacity, "rounding": instance.rounding, "routes": instance.routes})
+    rules = _rule_keys(instance.rules) if isinstance(instance, Pool) else _dotted(routing_rules(instance))
     return replace(setup, input_hash=fingerprint(instance)["input"], rules=rules)
 
 

@@ -13,7 +13,7 @@ from hotroll.model.options import OPTIONS
 
 SIGNATURES = {
     hotroll.Problem: "source * rules units rounding sheet encoding decimal",
-    hotroll.Problem.from_matrix: "costs * demands capacity units forbidden",
+    hotroll.Problem.from_matrix: "costs * demands capacity units forbidden open",
     hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
     "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
     "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling started_at",

@@ -39,7 +39,6 @@ LABELS = {
     "warm_up_slabs": "Warm-up slabs",
     "max_width_mm": "Widest (mm)",
     "min_width_mm": "Narrowest (mm)",
-    "node": "Customer",
     "stops": "Stops",
     "demand": "Demand",
     "load": "Load",
@@ -65,7 +64,9 @@ class Listing:
 
 
 def label(run: Run, column: str) -> str:
-    return (LABELS if isinstance(run.instance, Pool) else _ROUTING_LABELS).get(column, column)
+    if isinstance(run.instance, Pool):
+        return LABELS.get(column, column)
+    return run.instance.noun.title() if column == "node" else _ROUTING_LABELS.get(column, column)
 
 
 def labels(run: Run, columns: Sequence[str]) -> list[str]:
@@ -99,7 +100,7 @@ def figures(run: Run) -> Iterator[Figure]:
     else:
         yield Figure("Distance", summary["penalty"])
         yield Figure("Routes", summary["units"], "" if pool.capacity is None else f"capacity {shown(pool.capacity)}")
-        yield Figure("Customers", pool.size)
+        yield Figure(f"{label(run, 'node')}s", pool.size)
     yield Figure("Breaches", hard + priced, f"{hard:,} hard, {priced:,} priced" if hard + priced else "")
     if bound := summary.get("bound"):
         yield Figure("Lower bound", bound["value"], _gap(bound))

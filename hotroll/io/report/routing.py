@@ -5,6 +5,7 @@ from typing import Any
 
 from hotroll.io.report import markup, readout
 from hotroll.io.run.results import Run
+from hotroll.io.vrplib import route_text
 from hotroll.model.problem import Routing
 
 
@@ -24,15 +25,23 @@ def overview(run: Run, baseline: Run | None) -> dict[str, str]:
 
 def details(run: Run, baseline: Run | None) -> dict[str, str]:
     routes = readout.unit_listing(run)
-    stops = (" ".join(map(str, nodes)) for _, nodes in sorted(run.plan.units.items()))
+    stops = (route_text(nodes, _routing(run)) for _, nodes in sorted(run.plan.units.items()))
     rows = [(*row, order) for row, order in zip(routes.rows, stops, strict=True)]
-    return {"Routes": markup.table(replace(routes, headers=[*routes.headers, "Customers in order"], rows=rows))}
+    headers = [*routes.headers, f"{readout.label(run, 'node')}s in order"]
+    return {"Routes": markup.table(replace(routes, headers=headers, rows=rows))}
 
 
 def chart_data(run: Run) -> dict[str, Any]:
-    return {"depot": _depot(run), "stops": run.tables["plan"].to_pydict(), "routes": run.tables["units"].to_pylist()}
+    stops, routes = run.tables["plan"].to_pydict(), run.tables["units"].to_pylist()
+    stops["node"] = list(map(str, stops["node"]))  # a long number would lose digits in a script
+    return {"depot": _depot(run), "open": _routing(run).items is not None, "stops": stops, "routes": routes}
 
 
 def _depot(run: Run) -> list[float] | None:
+    coords = _routing(run).coords
+    return None if coords is None else coords[0].tolist()
+
+
+def _routing(run: Run) -> Routing:
     assert isinstance(run.instance, Routing)
-    return None if run.instance.coords is None else run.instance.coords[0].tolist()
+    return run.instance

@@ -146,19 +146,22 @@ def _verdict(breaches: Sequence[Breach]) -> Row:
 
 def _routing_tables(routing: Routing, plan: Plan, breaches: Mapping[Any, list[Breach]]) -> dict[str, pa.Table]:
     axes = ("x", "y") if routing.coords is not None else ()
+    numbered = all(isinstance(label, int) and abs(label) < 2**63 for label in routing.items or ())
     rows, units = [], []
     for number, nodes in sorted(plan.units.items()):
         legs = [distance(routing, i, j) for i, j in pairwise((0, *nodes))]
         loads = list(accumulate(as_decimal(routing.demands[node]) for node in nodes))
         for i, node in enumerate(nodes):
             point = dict(zip(axes, routing.coords[node], strict=False)) if routing.coords is not None else {}
-            row = {"unit": number, "position": i + 1, "node": node, **point}
+            label = routing.label(node)
+            row = {"unit": number, "position": i + 1, "node": label if numbered else str(label), **point}
             cost = legs[i] if math.isfinite(legs[i]) else None  # a forbidden step is a breach, and costs nothing
             rows.append(row | {"demand": routing.demands[node], "load": loads[i], "penalty": cost})
         totals = {"stops": len(nodes), "load": loads[-1], "penalty": route_cost(routing, nodes)}
         units.append({"unit": number, **totals, **_verdict(breaches[number])})
+    place = {**_PLACE, "node": _INT if numbered else _TEXT}
     return {
-        "plan": _table(rows, {**_PLACE, "node": _INT, **dict.fromkeys((*axes, "demand", "load", "penalty"), _REAL)}),
+        "plan": _table(rows, {**place, **dict.fromkeys((*axes, "demand", "load", "penalty"), _REAL)}),
         "units": _table(units, {"unit": _INT, "stops": _INT, "load": _REAL, "penalty": _REAL, **_VERDICT}),
     }
 

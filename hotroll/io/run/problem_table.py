@@ -25,12 +25,15 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     digest = hashlib.sha256()
     for array in (instance.demands, instance.coords, instance.matrix):
         digest.update(b"-" if array is None else array.astype("<f8", order="C", copy=False).data)
-    return {"input": digest.hexdigest(), "rules": _hash(_routing_rules(instance))}
+    if instance.items is not None:
+        digest.update(json.dumps(instance.items).encode())
+    return {"input": digest.hexdigest(), "rules": _hash(routing_rules(instance))}
 
 
 def problem_table(instance: Instance) -> pa.Table:
     if isinstance(instance, Routing):
-        return stamped(_node_table(instance), {"kind": "routing", "name": instance.name, **_routing_rules(instance)})
+        facts = {"kind": "routing", "name": instance.name, "items": instance.items, "depot": instance.depot}
+        return stamped(_node_table(instance), facts | routing_rules(instance))
     texts = pa.map_(pa.string(), pa.string())
     schema = pa.schema({**dict.fromkeys(("slab_id", *SLAB_NUMBERS), pa.string()), "extra": texts, "amounts": texts})
     table = pa.Table.from_pylist([_slab_record(slab) for slab in instance.slabs], schema)
@@ -47,12 +50,14 @@ def problem_from_table(table: pa.Table, source: str) -> Instance:
         if name in table.column_names
     }
     rules = {key: stamp[key] for key in _ROUTING_RULES}
-    return Routing(table["demand"].to_numpy().copy(), name=stamp["name"], **arrays, **rules)
+    names = {"name": stamp["name"], "items": tuple(stamp.get("items") or ()) or None, "depot": stamp.get("depot", 0)}
+    return Routing(table["demand"].to_numpy().copy(), vehicles=stamp.get("vehicles"), **names, **arrays, **rules)
 
 
-def _routing_rules(routing: Routing) -> dict[str, Any]:
+def routing_rules(routing: Routing) -> dict[str, Any]:
     capacity = None if routing.capacity is None else float(routing.capacity)
-    return {"capacity": capacity, "rounding": routing.rounding, "routes": routing.routes}
+    limit = {} if routing.vehicles is None else {"vehicles": routing.vehicles}  # left out, it changes no hash
+    return {"capacity": capacity, "rounding": routing.rounding, "routes": routing.routes, **limit}
 
 
 def _node_table(routing: Routing) -> pa.Table:

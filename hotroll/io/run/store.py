@@ -98,7 +98,7 @@ def load_run(folder: Folder) -> Run:
 
 def _plan_files(run: Run) -> dict[str, bytes]:
     if not isinstance(run.instance, Pool):
-        return {layout.PLAN_SOL: _utf8(solution_text(run.plan, run.score.penalty))}
+        return {layout.PLAN_SOL: _utf8(solution_text(run.plan, run.score.penalty, run.instance))}
     names = {"plan": layout.PLAN_CSV, "yard": layout.YARD_CSV}
     return {file: table_csv(run.tables[name], ".15g") for name, file in names.items() if name in run.tables}
 
@@ -138,7 +138,8 @@ def _load_plan(folder: Folder, file: str, instance: Instance) -> Plan:
             index = {slab.slab_id: i for i, slab in enumerate(instance.slabs)}
             members = [index[slab_id] for slab_id in table["slab_id"].to_pylist()]
         else:
-            members = table["node"].to_pylist()
+            index = instance.nodes_by_name()
+            members = [index[str(label)] for label in table["node"].to_pylist()]
         units: dict[int, list[int]] = {}
         for number, member in zip(table["unit"].to_pylist(), members, strict=True):
             units.setdefault(number, []).append(member)

@@ -1,5 +1,6 @@
 """CVRPLIB and TSPLIB instances, their solution files, and cost matrices from Python."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -7,21 +8,27 @@ from numpy.typing import NDArray
 
 from hotroll.io.vrplib.costs import Floats, read_costs
 from hotroll.io.vrplib.matrix import routing_from_matrix
-from hotroll.io.vrplib.solution import read_solution, solution_text
+from hotroll.io.vrplib.solution import read_solution, route_text, solution_text
 from hotroll.io.vrplib.syntax import VrplibFile, parse
+from hotroll.model.check.routing import as_decimal, exact_sum
 from hotroll.model.problem import Rounding, Routing
 
-__all__ = ["read_routing", "read_solution", "routing_from_matrix", "solution_text"]
+__all__ = ["read_routing", "read_solution", "route_text", "routing_from_matrix", "solution_text"]
 
 _TOURS = ("TSP", "ATSP")
 _FLEETS = ("CVRP", "ACVRP", "VRP")
 
 
-def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int | None = None) -> Routing:
+def read_routing(
+    path: str | Path,
+    rounding: Rounding = "nearest",
+    routes: int | None = None,
+    warn: Callable[[str], object] = lambda warning: None,
+) -> Routing:
     """The depot becomes node 0, and the other nodes keep their order. `routes` fixes the number of routes."""
     document = parse(path)
     capacity = _capacity(document)
-    coords, matrix, rounding = read_costs(document, rounding)
+    coords, matrix, rounding = read_costs(document, rounding, warn)
     depot = _depot(document)
     demands = np.zeros(document.dimension) if capacity is None else _demands(document, depot)
     if depot:
@@ -29,8 +36,9 @@ def read_routing(path: str | Path, rounding: Rounding = "nearest", routes: int |
         demands = demands[order]
         coords = None if coords is None else coords[order]
         matrix = None if matrix is None else matrix[np.ix_(order, order)]
-    routes = _routes(document, routes, demands, capacity)
-    return Routing(demands, capacity, coords, matrix, rounding, routes, document.values.get("NAME") or Path(path).stem)
+    routes, vehicles = _fleet(document, routes, demands, capacity)
+    name = document.values.get("NAME") or Path(path).stem
+    return Routing(demands, capacity, coords, matrix, rounding, routes, name, vehicles, depot=depot)
 
 
 def _capacity(document: VrplibFile) -> float | None:
@@ -66,16 +74,16 @@ def _demands(document: VrplibFile, depot: int) -> Floats:
     return demands
 
 
-def _routes(document: VrplibFile, asked: int | None, demands: Floats, capacity: float | None) -> int | None:
-    """VEHICLES is an upper limit, while `Routing.routes` is exact: take it only where the two come to the same."""
+def _fleet(
+    document: VrplibFile, asked: int | None, demands: Floats, capacity: float | None
+) -> tuple[int | None, int | None]:
+    """The exact number of routes, or else the upper limit. A limit that comes to an exact or a free number is that."""
     if "VEHICLES" not in document:
-        return asked or (1 if capacity is None else None)
+        return asked or (1 if capacity is None else None), None
     vehicles = document.whole("VEHICLES")
     if asked is not None and asked > vehicles:
         raise document.error("VEHICLES", f"there are {vehicles}, too few for the {asked} routes asked for")
     if asked is not None or vehicles >= len(demands) - 1:
-        return asked
-    if vehicles == 1 or (capacity is not None and demands.sum() > (vehicles - 1) * capacity):
-        return vehicles
-    cause = f"an upper limit of {vehicles} routes, where fewer might do, is not supported"
-    raise document.error("VEHICLES", f"{cause}; fix the number with `units`, or remove the line to leave it free")
+        return asked, None
+    all_needed = capacity is not None and exact_sum(map(as_decimal, demands)) > (vehicles - 1) * as_decimal(capacity)
+    return (vehicles, None) if vehicles == 1 or all_needed else (None, vehicles)

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotroll.io.vrplib.syntax import VrplibFile
-from hotroll.model.problem import Rounding
+from hotroll.model.problem import MAX_MATRIX_NODES, Rounding
+from hotroll.model.spacing import usual_spacing
 
 Floats = NDArray[np.float64]
-
-MAX_MATRIX_NODES = 5_000
 
 _PLANE: dict[str, Rounding] = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down", "EXACT_2D": "exact"}
 _ROUND: dict[Rounding, Callable[[Floats], Floats]] = {
@@ -51,7 +50,9 @@ _METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 
-def read_costs(document: VrplibFile, rounding: Rounding) -> tuple[Floats | None, Floats | None, Rounding]:
+def read_costs(
+    document: VrplibFile, rounding: Rounding, warn: Callable[[str], object]
+) -> tuple[Floats | None, Floats | None, Rounding]:
     """Coordinates, matrix and rounding. The default, "nearest", yields to a type that names its own rounding."""
     document.require("EDGE_WEIGHT_TYPE")
     kind = document.word("EDGE_WEIGHT_TYPE")
@@ -62,19 +63,29 @@ def read_costs(document: VrplibFile, rounding: Rounding) -> tuple[Floats | None,
     if rounding == "nearest":
         rounding = "up" if kind == "ATT" else _PLANE.get(kind, rounding)
     if kind in _PLANE:
-        return document.per_node("NODE_COORD_SECTION", 2), None, rounding
+        return _coords(document, kind, rounding, warn), None, rounding
     if document.dimension > MAX_MATRIX_NODES:
         cause = f"{kind} needs a full table of costs, for which the limit is {MAX_MATRIX_NODES:,} nodes"
         raise document.error("DIMENSION", f"is {document.dimension:,}, but {cause}; EUC_2D needs none")
     if kind == "EXPLICIT":
         shown = next((key for key in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if key in document), None)
         return (document.per_node(shown, 2) if shown else None), _explicit(document), rounding
-    coords = document.per_node("NODE_COORD_SECTION", 3 if kind.endswith("3D") else 2)
+    coords = _coords(document, kind, rounding, warn)
     matrix = np.empty((len(coords), len(coords)))
     for row, point in zip(matrix, coords, strict=True):
         row[:] = _ROUND[rounding](_METRICS[kind](point, coords))
     np.fill_diagonal(matrix, 0)
     return coords[:, [1, 0] if kind == "GEO" else [0, 1]], matrix, rounding  # a map has longitude across
+
+
+def _coords(document: VrplibFile, kind: str, rounding: Rounding, warn: Callable[[str], object]) -> Floats:
+    coords = document.per_node("NODE_COORD_SECTION", 3 if kind.endswith("3D") else 2)
+    if rounding != "exact" and kind != "GEO" and (spacing := usual_spacing(coords)) < 1:
+        warn(
+            f"{document.path}: neighbouring nodes lie about {spacing:.2g} apart, so rounding to whole numbers wipes "
+            "out the distances between them; pass `rounding` exact, or scale the coordinates up"
+        )
+    return coords
 
 
 def _explicit(document: VrplibFile) -> Floats:
@@ -99,5 +110,7 @@ def _explicit(document: VrplibFile) -> Floats:
     np.fill_diagonal(matrix, 0)
     if matrix.min() < 0:
         i, j = (document.nodes[index] for index in np.argwhere(matrix < 0)[0])
-        raise document.error("EDGE_WEIGHT_SECTION", f"the cost from node {i} to node {j} is negative")
+        raise document.error(
+            "EDGE_WEIGHT_SECTION", f"the cost from node {i} to node {j} is negative; inf forbids a step"
+        )
     return matrix

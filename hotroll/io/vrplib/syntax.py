@@ -15,6 +15,8 @@ from hotroll.model.wording import did_you_mean
 
 LARGEST = 1e12
 """Sums of larger numbers would lose whole units in floating point."""
+LARGEST_COST = 1e300
+"""A cost in a matrix may be far larger, as is often done to bar a step. A plan's sum must stay finite."""
 
 _KEYS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES"),
@@ -35,7 +37,7 @@ _UNSUPPORTED = {
     "CAPACITY_SECTION": "mixed fleets",
     "VEHICLES_": "rules for single vehicles",
 }
-_KEYWORD = re.compile(r"([A-Za-z]\w*)\s*[:=：]?\s*(.*)")
+_KEYWORD = re.compile(r"(?!(?i:inf|infinity|nan)\b)([A-Za-z]\w*)\s*[:=：]?\s*(.*)")
 
 
 @dataclass
@@ -116,7 +118,10 @@ class VrplibFile:
             word = next((word for word in text.split() if not re.fullmatch(r"[-+]?\d*\.?\d+", word)), text)
             remedy = "; use a decimal point, and spaces between numbers" if re.search("[,;]", word) else ""
             raise self.error(key, f"{word[:40]!r} is not a number{remedy}", line) from None
-        if not (np.abs(numbers) <= LARGEST).all():
+        if key == "EDGE_WEIGHT_SECTION":
+            if len(bad := numbers[~(np.abs(numbers) <= LARGEST_COST) & (numbers != np.inf)]):
+                raise self.error(key, f"{bad[0]} is no cost; give 0 to {LARGEST_COST:g}, or inf to forbid it", line)
+        elif not (np.abs(numbers) <= LARGEST).all():
             raise self.error(key, f"numbers must be finite and at most {LARGEST:,.0f}: {text[:60]!r}", line)
         return numbers
 

@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from hotroll.model.check.routing import distance, route_breaches, route_cost, with_stated_cost
+from hotroll.model.check.routing import (
+    distance,
+    exact_sum,
+    route_breaches,
+    route_cost,
+    vehicle_breaches,
+    with_stated_cost,
+)
 from hotroll.model.check.step import step_penalties
 from hotroll.model.check.unit import unit_breaches, warm_up_count
 from hotroll.model.plan import Breach, Plan, Score
@@ -55,13 +62,14 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
 def _check_routing(routing: Routing, plan: Plan) -> Score:
     routes = plan.units
     breaches = [
-        *_each_once("customer", plan, known_members(routing), str),
+        *_each_once(routing.noun, plan, known_members(routing), lambda node: str(routing.label(node))),
         # Routes have no order in time, so only their number counts.
         *_unit_count("route", range(1, len(routes) + 1), routing.routes, "--units"),
+        *vehicle_breaches(routing, len(routes)),
     ]
     for number, route in routes.items():
         breaches += route_breaches(routing, number, route)
-    cost = sum((route_cost(routing, route) for route in routes.values()), ZERO)
+    cost = exact_sum(route_cost(routing, route) for route in routes.values())
     return Score(cost, cost, len(routes), tuple(breaches))
 
 

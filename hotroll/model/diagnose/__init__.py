@@ -6,7 +6,7 @@ counts as no limit, and an optional slab counts only where it would help.
 
 from collections.abc import Iterator
 
-from hotroll.model.check.routing import as_decimal
+from hotroll.model.check.routing import as_decimal, exact_sum
 from hotroll.model.diagnose.pool import pool_obstacles
 from hotroll.model.errors import InputError
 from hotroll.model.problem import Instance, Pool, Routing
@@ -24,7 +24,9 @@ def diagnose(instance: Instance) -> None:
 def _routing_obstacles(routing: Routing) -> Iterator[str]:
     routes = routing.routes
     if routes is not None and routes > routing.size:
-        yield f"{counted(routes, 'route')} need as many customers, but there are {routing.size:,}. Lower `units`."
+        yield f"{counted(routes, 'route')} need as many {routing.noun}s, but there are {routing.size:,}. Lower `units`."
+    if routes is not None and routing.vehicles is not None and routes > routing.vehicles:
+        yield f"{counted(routes, 'route')} are asked for, but VEHICLES is {routing.vehicles:,}. Lower `units`."
     if routing.capacity is not None:
         yield from _overloads(routing, routing.capacity)
     if routing.matrix is not None:
@@ -39,19 +41,27 @@ def _routing_obstacles(routing: Routing) -> Iterator[str]:
                 yield f"No allowed steps lead {way} these customers: {listed(cut_off)}. Forbid fewer steps."
             elif routes is not None and routes > (doors := int(steps[0, 1:].sum())):
                 yield f"Only {counted(doors, 'step')} may lead {way} a customer, too few for {routes} routes."
+        for steps, end in ((allowed, "end"), (allowed.T, "start")):
+            alone = (steps[1:, 1:].sum(axis=1) <= steps.diagonal()[1:]).nonzero()[0].tolist()
+            if routing.most_routes is not None and len(alone) > routing.most_routes:
+                yield (
+                    f"Each of {listed([str(routing.label(row + 1)) for row in alone])} can only {end} a route, but "
+                    f"the plan may have only {counted(routing.most_routes, 'route')}. Forbid fewer steps."
+                )
 
 
 def _overloads(routing: Routing, capacity: float) -> Iterator[str]:
-    demands, limit, routes = [as_decimal(load) for load in routing.demands[1:]], as_decimal(capacity), routing.routes
-    if heavy := [f"{node} ({figure(load)})" for node, load in enumerate(demands, start=1) if load > limit]:
-        yield f"These customers each need more than the capacity of {figure(limit)}: {listed(heavy)}. Raise it."
-    elif routes is not None and (total := sum(demands)) > routes * limit:
+    demands, limit = [as_decimal(load) for load in routing.demands[1:]], as_decimal(capacity)
+    routes = routing.most_routes
+    if heavy := [f"{routing.label(n)} ({figure(load)})" for n, load in enumerate(demands, start=1) if load > limit]:
+        yield f"These {routing.noun}s each need more than the capacity of {figure(limit)}: {listed(heavy)}. Raise it."
+    elif routes is not None and (total := exact_sum(demands)) > routes * limit:
         yield (
             f"The demands add up to {figure(total)}, but {counted(routes, 'route')} of capacity {figure(limit)} "
             f"can carry only {figure(routes * limit)}. Allow more routes, or raise the capacity."
         )
     elif routes is not None and (large := sum(2 * load > limit for load in demands)) > routes:
         yield (
-            f"{large:,} customers each need more than half the capacity of {figure(limit)}, so no two can share "
+            f"{large:,} {routing.noun}s each need more than half the capacity of {figure(limit)}, so no two can share "
             f"one of the {counted(routes, 'route')}. Allow more routes, or raise the capacity."
         )

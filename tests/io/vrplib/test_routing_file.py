@@ -129,7 +129,7 @@ def test_vehicles_is_an_upper_limit(write, vehicles, asked, routes):
     [
         ("NAME : tiny", "DISTANCE : 9", "line 1: DISTANCE: .*not support"),
         ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "TIME_WINDOW_SECTION: .*time windows"),
-        ("CAPACITY : 10", "CAPACITY : 99\nVEHICLES : 2", "VEHICLES: an upper limit.*`units`"),
+        (VRP, explicit("LOWER_ROW", "1 2 3\nnan 5 6"), "line 6.*nan is no cost"),
         ("CAPACITY", "CAPACTIY", "did you mean CAPACITY"),
         ("CAPACITY : 10", "", "CAPACITY: it is missing"),
         ("CAPACITY : 10", "CAPACITY : 1,000", "'1,000' is not a number"),

@@ -8,9 +8,9 @@ function routesOf({ routes }) {
   return routes.map((route) => ({ ...route, rows: range(route.stops, (first += route.stops) - route.stops) }));
 }
 
-function stopText(stops, route, row) {
+function stopText({ stops, open }, route, row) {
   return [
-    `<b>Customer ${stops.node[row]}</b> · stop ${stops.position[row]} of route ${route.unit}`,
+    `<b>${open ? "Item" : "Customer"} ${safe(stops.node[row])}</b> · stop ${stops.position[row]} of route ${route.unit}`,
     `Demand ${shown(stops.demand[row])}; load so far ${shown(stops.load[row])} of the route's ${shown(route.load)}`,
     stops.penalty[row] === null ? "The step to it is forbidden" : `Step to it: ${shown(stops.penalty[row])}`,
     `Route's distance: ${shown(route.penalty)}`,
@@ -18,13 +18,15 @@ function stopText(stops, route, row) {
 }
 
 // A path is a list of [x, y, hover text].
-function mapPath({ stops }, route) {
-  return route.rows.map((row) => [stops.x[row], stops.y[row], stopText(stops, route, row)]);
+function mapPath(plan, route) {
+  const { stops } = plan;
+  return route.rows.map((row) => [stops.x[row], stops.y[row], stopText(plan, route, row)]);
 }
 
-function distancePath({ stops }, route) {
+function distancePath(plan, route) {
   let covered = 0;
-  const path = route.rows.map((row, i) => [i + 1, (covered += stops.penalty[row]), stopText(stops, route, row)]);
+  const path = route.rows.map((row, i) => [i + 1, (covered += plan.stops.penalty[row]), stopText(plan, route, row)]);
+  if (plan.open) return path;
   return [[0, 0, "Depot"], ...path, [route.stops + 1, route.penalty, `Route ${route.unit} is back at the depot`]];
 }
 
