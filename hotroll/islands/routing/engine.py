@@ -63,7 +63,8 @@ class RoutingEngine:
 
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         if start is None:
-            routes = savings_routes(self._arrays, self._near, self._count or 0, seed if varied else None)
+            fewest = (self._count or 0) if self._limits["fixed"][0] else 0
+            routes = savings_routes(self._arrays, self._near, fewest, seed if varied else None)
         else:
             routes = [*start.units(), *start.yard.reshape(-1, 1)]
         count = max(1, len(routes)) if self._count is None else self._count
