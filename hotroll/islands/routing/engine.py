@@ -13,6 +13,7 @@ from hotroll.islands.routing.encode import RoutingArrays
 from hotroll.islands.routing.geometry import cost_table, distances, narrow, neighbours
 from hotroll.islands.routing.layout import NEAR, Work
 from hotroll.islands.routing.mutation import MOST_LOOSE
+from hotroll.islands.routing.points import without_huge
 from hotroll.islands.routing.savings import fit_routes, savings_routes
 
 LARGEST_TABLE = 4000  # nodes; of a longer route, a chain takes a stretch
@@ -47,7 +48,7 @@ class RoutingEngine:
         self.divisible, self.labels = True, np.arange(self.size + 1)
         nodes, near = np.arange(self.size + 1)[:, None], self._near[:, :4]
         gaps = np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes))[1:]
-        gaps = np.abs(gaps[gaps != arrays.limits["barrier"][0]])
+        gaps = without_huge(np.abs(gaps[gaps != arrays.limits["barrier"][0]]), self.size)
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
         self.hot, self.cold = self.scale * tuning.ROUTING_HOT, self.scale * tuning.ROUTING_COLD
         self._limits = arrays.limits.copy()
