@@ -91,7 +91,7 @@ def _jobs(args: argparse.Namespace) -> dict[Job, Case]:
                     case, seconds=args.seconds or case.seconds, target=case.best if args.stop_at_best else None
                 )
                 for solver in (name for name in args.solvers if name not in PEERS or name in case.peers):
-                    inside = args.in_process and solver not in PEERS
+                    inside = (args.in_process or case.open) and solver not in PEERS  # no command takes an open sequence
                     for seed in range(args.seeds):
                         jobs[Job(suite, case.name, solver, seed, case.seconds, cores, inside)] = case
     return jobs

@@ -20,7 +20,7 @@ class Network:
     capacity: int
     coords: np.ndarray | None = None
     matrix: np.ndarray | None = None
-    ids: tuple[str, ...] = ()  # of the slabs that nodes 1, 2, ... stand for
+    ids: tuple[str | int, ...] = ()  # of the slabs or coils that nodes 1, 2, ... stand for
 
     def costs(self, origins: Any, targets: Any) -> np.ndarray:
         if self.matrix is not None:
@@ -36,7 +36,18 @@ class Network:
         return matrix
 
 
+def changeovers(path: Path) -> np.ndarray:
+    """A galvanizing line's costs between coils. The file has -1 for a forbidden step, which becomes infinite."""
+    costs = np.loadtxt(path, delimiter=";", ndmin=2)
+    return np.where(costs == -1, np.inf, costs)
+
+
 def routing_network(path: Path) -> Network:
+    if path.suffix == ".txt":  # an open sequence, closed by a depot that costs nothing
+        costs = changeovers(path)
+        dearer_than_any_plan = len(costs) * costs[np.isfinite(costs)].max() + 1
+        steps = np.pad(np.minimum(costs, dearer_than_any_plan), (1, 0)).astype(np.int64)
+        return Network(np.zeros(len(steps), dtype=int), 1, matrix=steps, ids=tuple(range(len(costs))))
     if path.suffix == ".atsp":  # vrplib cannot read a matrix whose rows wrap
         numbers = path.read_text().partition("EDGE_WEIGHT_SECTION")[2].replace("EOF", "").split()
         nodes = round(len(numbers) ** 0.5)

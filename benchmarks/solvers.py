@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import hotroll
+from benchmarks.networks import changeovers
 from benchmarks.suites import Case
 from benchmarks.verify import Units
 from hotroll.cli.parser import build_parser
@@ -68,7 +69,7 @@ class Hotroll(ExitStack):
         self._on_ray = False
 
     def run(self, solver: str, case: Case, seed: int, folder: Path) -> Attempt:
-        return (self._call if self._in_process else self._command)(solver, case, seed, folder)
+        return (self._call if self._in_process or case.open else self._command)(solver, case, seed, folder)
 
     def _command(self, solver: str, case: Case, seed: int, folder: Path) -> Attempt:
         command = ["hotroll", "solve", *_arguments(case, seed), *flags_of(solver), "--json", "--overwrite"]
@@ -87,12 +88,18 @@ class Hotroll(ExitStack):
         if options.get("backend", "ray") == "ray" and not self._on_ray:
             self.enter_context(ray_session("local"))
             self._on_ray = True
-        result = hotroll.solve(hotroll.Problem(case.path, rules=case.rules, units=case.routes), **options)
+        result = hotroll.solve(_problem(case), **options)
         if result.summary["stopped_by"] == "interrupt":
             raise KeyboardInterrupt
         folder.mkdir(parents=True, exist_ok=True)
         pq.write_table(result.history, folder / "history.parquet")
         return Attempt(result.sequences, result.summary["search_seconds"], None, (result.objective, result.feasible))
+
+
+def _problem(case: Case) -> hotroll.Problem:
+    if case.open:
+        return hotroll.Problem.from_matrix(changeovers(case.path), units=case.routes, open=True)
+    return hotroll.Problem(case.path, rules=case.rules, units=case.routes)
 
 
 def _arguments(case: Case, seed: int) -> list[str]:

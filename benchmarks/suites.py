@@ -8,6 +8,8 @@ from pathlib import Path
 TABLE_1 = ("A-n32-k5", "A-n54-k7", "A-n80-k10", "B-n78-k10", "M-n101-k10")
 ATSP_OPTIMA = {"br17": 39, "ftv33": 1286, "p43": 5620, "ry48p": 14422, "ft53": 6905, "ftv70": 1950}
 ATSP_OPTIMA |= {"kro124p": 36230, "ftv170": 2755, "rbg323": 1326}
+# By the number of coils: the best in Table 2 of the paper in github.com/shmulib/CGLSP.
+GALVANIZING_PUBLISHED = {17: 4422, 28: 2833, 38: 3887, 51: 12670, 60: 10409, 78: 10158, 88: 10952, 107: 5676, 114: 9774}
 POOL_SECONDS = {"unit": 5, "shift": 5, "day": 20, "week": 120}
 
 
@@ -21,6 +23,7 @@ class Case:
     routes: int | None = None
     best: float | None = None  # the published best cost
     target: float | None = None  # hotroll stops on reaching it
+    open: bool = False  # a matrix of changeovers, with no depot
 
 
 def _cvrp(data: Path, pattern: str, seconds: float, fixed_routes: bool) -> list[Case]:
@@ -41,6 +44,11 @@ def _atsp(data: Path) -> list[Case]:
     return [Case(n, data / f"atsp/{n}.atsp", 10, ("pyvrp",), routes=1, best=best) for n, best in ATSP_OPTIMA.items()]
 
 
+def _galvanizing(data: Path) -> list[Case]:
+    files = ((data / f"galvanizing/cgl_{coils}.txt", best) for coils, best in GALVANIZING_PUBLISHED.items())
+    return [Case(path.stem, path, 5, ("pyvrp",), routes=1, best=best, open=True) for path, best in files]
+
+
 def _pools(data: Path, slabs: str, rules: str, peers: tuple[str, ...] = ()) -> list[Case]:
     folders = ((data / "rolling" / name, seconds) for name, seconds in POOL_SECONDS.items())
     return [Case(at.name, at / slabs, seconds, peers, at / rules) for at, seconds in folders if (at / rules).exists()]
@@ -51,6 +59,7 @@ SUITES: dict[str, Callable[[Path], list[Case]]] = {
     "classic": lambda data: _cvrp(data, "[ABEMP]/*", 3, True),
     "x": lambda data: _cvrp(data, "X/*", 10, False),
     "atsp": _atsp,
+    "galvanizing": _galvanizing,
     "xxl": lambda data: _cvrp(data, "XXL/*", 120, False),
     "rolling": lambda data: _pools(data, "slabs.csv", "rules.toml"),
     "rolling-basic": lambda data: _pools(data, "slabs.csv", "rules_basic.toml", ("pyvrp",)),

@@ -1,18 +1,20 @@
 """Scores a solution from the instance's files, believing nothing that its solver says."""
 
 import csv
+import math
 import runpy
 import tempfile
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import hotroll
-from benchmarks.networks import routing_network
+from benchmarks.networks import changeovers, routing_network
 from benchmarks.suites import Case
 
 Units = Sequence[Sequence[Any]]
-"""Each route's customer numbers, or each unit's slab ids."""
+"""Each route's customer numbers, each open sequence's row numbers, or each unit's slab ids."""
 
 
 class Verdict(NamedTuple):
@@ -23,7 +25,18 @@ class Verdict(NamedTuple):
 
 
 def verify(case: Case, units: Units) -> Verdict:
+    if case.open:
+        return _verify_sequences(case, units)
     return _verify_pool(case, units) if case.rules else _verify_routes(case, units)
+
+
+def _verify_sequences(case: Case, sequences: Units) -> Verdict:
+    costs = changeovers(case.path)
+    steps = [float(costs[step]) for sequence in sequences for step in pairwise(sequence)]
+    breaches = sum(map(math.isinf, steps))
+    breaches += sorted(coil for sequence in sequences for coil in sequence) != list(range(len(costs)))
+    breaches += case.routes != sum(map(bool, sequences))
+    return Verdict(sum(filter(math.isfinite, steps)), not breaches, breaches, "benchmarks")
 
 
 def _verify_routes(case: Case, routes: Units) -> Verdict:

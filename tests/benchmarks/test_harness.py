@@ -54,6 +54,18 @@ def test_the_verifier_finds_overloads_omissions_and_a_wrong_route_count(case):
     assert not verify(replace(case, routes=3), [[1], [2, 3]]).feasible
 
 
+def test_an_open_sequence_is_verified_from_its_file_and_solved_by_row_numbers(tmp_path, capsys):
+    case = SUITES["galvanizing"](tmp_path)[0]
+    case.path.parent.mkdir()
+    case.path.write_text("-1;5;9\n7;-1;-1\n2;4;-1\n")
+    assert verify(case, [[2, 0, 1]])[:2] == (7, True)
+    assert not any(verify(case, plan).feasible for plan in ([[0, 1, 2]], [[2, 0]], [[2], [0, 1]]))
+    solver = "hotroll:--generations 2 --backend threads"
+    argv = ["galvanizing", "--only", case.name, "--solvers", solver, "--seeds", "1"]
+    assert harness.main([*argv, "--data", str(tmp_path), "--out", str(tmp_path)]) == 0
+    assert "| 1/1 | 7.0 | 7 |" in capsys.readouterr().out
+
+
 def test_runs_are_stored_once_and_a_false_claim_is_a_failure_that_is_tried_again(case, tmp_path, monkeypatch, capsys):
     answers = [Attempt([[1], [2, 3]], 1, 2, (18, True)), Attempt([[1, 2], [3]], 1, 2, (18, True))]
     monkeypatch.setattr(harness.Hotroll, "run", lambda *_: answers.pop(0))
