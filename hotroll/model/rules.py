@@ -4,7 +4,7 @@ Classes and fields are named as in the rules file; `None` means no limit. The fi
 indices and limits, and the report's marks all follow from these declarations.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
@@ -197,6 +197,10 @@ class Rules:
 
     def value(self, key: Key) -> Any:
         return getattr(getattr(self, key.table), key.name, None)  # a table that is left out sets no limit
+
+    def with_value(self, key: Key, value: Decimal | int | None) -> "Rules":
+        number = int(value) if key.whole and value is not None else value
+        return replace(self, **{key.table: replace(getattr(self, key.table), **{key.name: number})})
 
 
 TABLE_HELP = {table.name: table.metadata["help"] for table in fields(Rules)}

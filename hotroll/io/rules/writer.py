@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from typing import Any
@@ -20,8 +20,8 @@ def rules_to_dict(rules: Rules) -> dict[str, Any]:
     return _plain({"format": version, **tables, "penalty": vars(rules.penalty)})
 
 
-def rules_toml(rules: Rules) -> str:
-    """A rules file that explains each key, and shows those left out as comments."""
+def rules_toml(rules: Rules, reasons: Mapping[str, str] | None = None) -> str:
+    """A rules file that explains each key, and shows those left out as comments. `reasons` are for `[soft]`."""
     data = rules_to_dict(rules)
     lines = ["# Rules for hotroll. A limit that is left out does not apply.", f"format = {data['format']}"]
     for name, comment in TABLE_HELP.items():
@@ -29,6 +29,9 @@ def rules_toml(rules: Rules) -> str:
         if isinstance(content, list):
             for entry in content:
                 lines += ["", _commented(f"[[{name}]]", comment), *_assignments(entry)]
+        elif name == "soft" and content and reasons:
+            lines += ["", _commented("[soft]", comment)]
+            lines += [_commented(f"{rule} = {price}", reasons[rule]) for rule, price in content.items()]
         elif content is not None:
             lines += ["", _commented(f"[{name}]", comment)]
             lines += _key_lines(name, content) if name in LIMIT_TABLES else _assignments(content, name == "columns")

@@ -1,4 +1,8 @@
+import re
+from dataclasses import replace
 from decimal import Decimal as D
+from itertools import pairwise
+from random import Random
 
 import pytest
 
@@ -7,8 +11,11 @@ from hotroll.io.rules.fit import fitted_rules_text
 from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.errors import InputError
+from hotroll.model.fit import fit_rules
+from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import Body, SameWidth, Units, WarmUp
+from tests.model.pools import random_pool
 
 ROLLED = """Slab No,Width,Gauge,Hardness,Length,Unit
 A,1100,4,1,510,71
@@ -33,31 +40,89 @@ def fit(tmp_path):
     return fit
 
 
+def rolled(*units):
+    """A table of units, each a list of (width, thickness, hardness, length)."""
+    rows = [(*slab, number) for number, unit in enumerate(units, start=1) for slab in unit]
+    lines = [f"s{i},{','.join(map(str, row))}\n" for i, row in enumerate(rows)]
+    return "slab_id,width_mm,thickness_mm,hardness,length_m,unit\n" + "".join(lines)
+
+
+def coffin(drop=50, length=500):
+    return [(1200, 3, 1, length), (1400, 3.5, 1, length), (1400 - drop, 4, 1, length), (1400 - drop, 3, 2, length)]
+
+
+def own_score(tmp_path, rules):
+    table = read_slabs(tmp_path / "slabs.csv", rules)
+    return check(Pool(table.slabs, rules), table.own_plan)
+
+
 def test_the_limits_are_those_seen_and_the_rolled_order_keeps_them(fit, tmp_path):
     rules, text = fit(ROLLED)
-    assert rules.units == Units(count=2, min_length_m=D(1600), max_length_m=D(2200))
+    assert rules.units == Units(max_length_m=D(2200))
     assert rules.same_width == SameWidth(D(2), D(1200))
     assert rules.warm_up == WarmUp(1, 2, D(800), D(2), D(200), D(1))
     assert rules.body == Body(D(52), D(1), D(3), None, 1)
     assert (rules.columns["slab_id"], rules.columns["unit"]) == ("Slab No", "Unit")
-    table = read_slabs(tmp_path / "slabs.csv", rules)
-    assert check(Pool(table.slabs, rules), table.own_plan).breaches == ()
-    assert "still breaks" not in text
+    assert own_score(tmp_path, rules).breaches == ()
+    assert re.search(r"\nwidth_drop = 1000 +# its limit rests on only 2 units", text)
     assert str(tmp_path) not in text
 
 
-def test_breaches_that_no_limit_covers_are_named(fit):
-    assert "triple_change (1)" in fit(ROLLED.replace("4.5,2", "4.5,3"))[1]
+def test_a_rule_that_the_mill_broke_has_a_price_and_a_comment(fit, tmp_path):
+    rules, text = fit(ROLLED.replace("4.5,2", "4.5,3"))
+    assert re.search(r"\ntriple_change = 1000 +# the mill broke it 1 time, in 1 of 2 units", text)
+    score = own_score(tmp_path, rules)
+    assert (score.feasible, score.counts) == (True, {"triple_change": 1})
 
 
-def test_slabs_outside_the_rolled_units_get_units_too(fit):
-    assert fit(ROLLED + "I,1200,3,2,1900,\n")[0].units.count == 3
+def test_limits_that_all_units_keep_are_hard_but_for_a_minimum(fit):
+    rules, _ = fit(rolled(coffin(50), coffin(52), coffin(60)))
+    assert (rules.body.max_width_drop_mm, rules.warm_up.min_slabs) == (60, 1)
+    assert list(rules.soft) == ["warm_up_slabs"]
 
 
-def test_without_rolled_units_the_count_follows_from_the_length(fit):
+@pytest.mark.parametrize(
+    ("odd", "rule"),
+    [
+        (coffin(drop=400), "width_drop"),
+        (coffin(length=1500), "unit_length"),
+        ([(1200, 3, 6, 500), *coffin()[1:]], "warm_up_hardness"),
+        ([*coffin()[:3], (1354, 3, 1, 500)], "width_rise"),
+    ],
+)
+def test_an_odd_unit_sets_no_limit_and_is_priced(fit, tmp_path, odd, rule):
+    usual, _ = fit(rolled(*[coffin()] * 4))
+    rules, _ = fit(rolled(*[coffin()] * 4, odd))
+    if rule == "unit_length":  # no limit may shut out a single slab
+        usual = replace(usual, same_width=SameWidth(D(0), D(1500)))
+    assert replace(rules, soft={}) == replace(usual, soft={})
+    assert rule in rules.soft.keys() - usual.soft.keys()
+    assert own_score(tmp_path, rules).feasible
+
+
+def test_a_slab_outside_the_rolled_units_fits_a_unit_too(fit):
+    rules, _ = fit(ROLLED + "I,1200,3,2,2900,\n")
+    assert rules.units.max_length_m == rules.same_width.max_length_m == 2900
+
+
+def test_without_rolled_units_only_the_length_is_assumed(fit):
     rules, text = fit("id,width,gauge,hardness,length\n" + "".join(f"{i},1200,3,2,1000\n" for i in range(150)))
-    assert (rules.units.count, rules.warm_up, rules.body) == (3, None, Body())
-    assert "assumes" in text
+    assert (rules.units, rules.warm_up, rules.body, rules.soft) == (Units(max_length_m=D(85000)), None, Body(), {})
+    assert "assumption" in text
+
+
+def test_the_rolled_units_and_a_unit_for_each_slab_keep_any_fitted_rules():
+    rng = Random(0)
+    for _ in range(200):
+        slabs = random_pool(rng, rng.randint(1, 20), tightness=rng.choice([0, 0.5])).slabs
+        cuts = sorted(rng.choices(range(len(slabs) + 1), k=rng.randint(0, 6)))
+        own = Plan.of(range(a, b) for a, b in pairwise([0, *cuts, len(slabs)]))
+        assert check(Pool(slabs, fit_rules(slabs, own).rules), own).feasible
+        apart = Plan.of([index] for index in range(len(slabs)))
+        assert check(Pool(slabs, fit_rules(slabs, None).rules), apart).feasible
+        other_day = random_pool(rng, len(slabs), tightness=0).slabs
+        other_day = tuple(replace(slab, length_m=D(100)) for slab in other_day)
+        assert check(Pool(other_day, fit_rules(slabs, own).rules), apart).feasible
 
 
 def test_rival_columns_are_settled_by_the_option_that_the_message_shows(fit):
