@@ -1,4 +1,4 @@
-"""What follows the search: the final plan, its bound, and saving. Nothing here may lose the plan."""
+"""What follows the search: the final plan, advice, its bound, and saving. Nothing here may lose the plan."""
 
 import json
 import logging
@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from hotroll._api.advice import advice_after
 from hotroll._api.start import Start
 from hotroll.io.run import layout
 from hotroll.io.run.results import Run, build_run
@@ -39,9 +40,13 @@ def finish(
         facts: dict[str, Any] = {"start": start.facts(plan)} if start else {}
         describe = partial(build_run, instance, plan, outcome=outcome, baseline=baseline)
         run = describe(facts=facts)
+        wants_advice = isinstance(instance, Pool) and not run.score.feasible and outcome.stopped_by != "interrupt"
+        if folder is not None and (wants_advice or bound_seconds is not None):
+            folder = save_run(folder, _timed(run, began), documents=False)
+        if wants_advice and (advice := advice_after(run, outcome, start.keep_units if start else 0, interrupted)):
+            facts["advice"] = advice
+            run = replace(run, summary=run.summary | {"advice": advice})
         if bound_seconds is not None:
-            if folder is not None:
-                folder = save_run(folder, _timed(run, began), documents=False)
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
             elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):

@@ -58,8 +58,8 @@ def solve(
         raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
     chosen = checked(settings)
     began = time.monotonic() if started_at is None else arguments.number("started_at", started_at)
+    from hotroll._api.advice import refuse_impossible
     from hotroll._api.finish import finish
-    from hotroll.model.diagnose import diagnose
     from hotroll.runtime.run import search
 
     instance = instance_of(problem)
@@ -69,7 +69,7 @@ def solve(
     bound_seconds = _bound_seconds(instance, bound, bound_time_limit)
     beginning = _start(problem, start, keep_units)
     compared = optional_plan("baseline", baseline, problem)
-    diagnose(instance)
+    refuse_impossible(instance, options.seed)
     with _claimed(out, overwrite, resume) as folder:
         outcome = search(
             instance,

@@ -5,7 +5,7 @@ from typing import Any
 
 from hotroll import Result, SweepResult
 from hotroll.cli.screen import say, table, with_flags
-from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
+from hotroll.model.wording import OBJECTIVE_PARTS, advice_lines, counted, figure, listed, shown, verdict, ways_to_allow
 
 _UNIT_COLUMNS = {
     "unit": "unit",
@@ -51,6 +51,8 @@ def show_result(result: Result) -> None:
             f"with seed {summary['seed']}, and stopped {reason}."
         )
     say(_verdict(summary, is_routing), "bold green" if result.feasible else "bold red")
+    for line in advice_lines(summary["advice"]) if "advice" in summary else ():
+        say(line, "yellow")
 
 
 def show_sweep(sweep: SweepResult) -> None:

@@ -48,10 +48,6 @@ def ways_to_allow(breach: Mapping[str, Any]) -> str:
     return " or ".join(f"{verb} {key}" for verb, key in ways.items() if key)
 
 
-def or_price(rule: str) -> str:
-    """How a remedy for rules that cannot be met ends."""
-    return f"or price {rule} under [soft]"
-
-
-def relax_or_price(rule: str) -> str:
-    return f"Relax that limit, {or_price(rule)}"
+def advice_lines(advice: Mapping[str, Any]) -> list[str]:
+    """A summary's `advice`: what was found, then each remedy."""
+    return [advice["message"], *(f"  - {remedy['message']}" for remedy in advice["remedies"])]

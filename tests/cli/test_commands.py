@@ -83,7 +83,8 @@ def test_json_is_the_stored_summary_and_a_result_is_replaced_only_when_asked(cli
 def test_a_search_that_ends_with_a_breach_exits_1_and_saves_the_plan(cli):
     status, out, _ = cli(f"{SOLVE} --generations 5 --start slabs.csv --keep-units 1")
     assert (status, hotroll.load("run").feasible) == (1, False)
-    assert "relax same_width.tolerance_mm or set a price in soft.width_rise" in out
+    assert "(to allow it, set a price in soft.width_rise)" in out
+    assert "Keep no unit of the start." in out
     assert "slabs a to b" in out
     assert "NOT FEASIBLE" in out
 

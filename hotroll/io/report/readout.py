@@ -146,6 +146,14 @@ def breach_listing(run: Run) -> Listing:
     return Listing("Breaches", (label(run, "unit"), "Rule", "Kind", "What is wrong", "To allow it"), rows, marks=marks)
 
 
+def advice_listing(run: Run) -> Listing | None:
+    if not (advice := run.summary.get("advice")):
+        return None
+    rows = [("Finding", advice["message"])]
+    rows += [("Or" if place else "Remedy", remedy["message"]) for place, remedy in enumerate(advice["remedies"])]
+    return Listing("What stands in the way", (), rows)
+
+
 def yard_listing(run: Run) -> Listing | None:
     if (yard := run.tables.get("yard")) is None:
         return None

@@ -16,6 +16,8 @@ def run_page(run: Run) -> str:
     baseline = readout.baseline_run(run)
     kind, script = (rolling, "rolling.js") if isinstance(run.instance, Pool) else (routing, "routing.js")
     sections = {"Summary": _summary(run, baseline)}
+    if advice := readout.advice_listing(run):
+        sections[advice.title] = markup.table(advice)
     breaches = {}
     if run.score.breaches:
         breaches["Breaches"] = markup.table(readout.breach_listing(run), links="unit" if kind is rolling else "")

@@ -127,6 +127,8 @@ def _summary_sheet(sheet: _Sheet, run: Run) -> None:
         sheet.put(row, 1, figure.value, "bold", *_number_styles([figure.value]))
         sheet.put_across(row, columns[2:], figure.note, "note", "text")
         row += 1
+    if advice := readout.advice_listing(run):
+        row = _put_texts(sheet, row, columns, advice)
     baseline = readout.baseline_run(run)
     for listing in [*([readout.comparison(run, baseline)] if baseline else []), units]:
         sheet.put(row + 1, 0, listing.title, "heading")
@@ -135,11 +137,16 @@ def _summary_sheet(sheet: _Sheet, run: Run) -> None:
         if listing.note:
             sheet.put_across(row, columns, listing.note, "note")
             row += 1
-    about = readout.provenance_listing(run)
-    sheet.put(row + 1, 0, about.title, "heading")
-    for line, (name, text) in enumerate(about.rows, start=row + 2):
+    _put_texts(sheet, row, columns, readout.provenance_listing(run))
+
+
+def _put_texts(sheet: _Sheet, row: int, columns: range, listing: Listing) -> int:
+    """Rows of a name and a long text. Returns the first row below them."""
+    sheet.put(row + 1, 0, listing.title, "heading")
+    for line, (name, text) in enumerate(listing.rows, start=row + 2):
         sheet.put(line, 0, name)
         sheet.put_across(line, columns[1:], str(text))
+    return row + 2 + len(listing.rows)
 
 
 def _table_sheet(sheet: _Sheet, listing: Listing) -> _Sheet:

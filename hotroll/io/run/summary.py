@@ -12,6 +12,7 @@ import pyarrow as pa
 from hotroll._version import __version__
 from hotroll.io.run.plan_tables import penalty_kinds
 from hotroll.model.check import check, left_in_yard
+from hotroll.model.diagnose.changes import relaxing_key
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import Instance, Pool
@@ -50,7 +51,7 @@ def breach_summary(breach: Breach, instance: Instance) -> dict[str, Any]:
         "slabs": list(breach.slabs),
         "value": number(breach.value),
         "limit": number(breach.limit),
-        "relax": breach.key or None,
+        "relax": relaxing_key(breach) or None,
         "price": f"soft.{breach.rule}" if priceable else None,
         "message": breach.message,
     }

@@ -1,10 +1,11 @@
 """Explains, before any search, hard rules that no plan can meet.
 
 Every argument here is a proof: a problem that has a feasible plan is never refused. So a priced rule
-counts as no limit, and an optional slab counts only where it would help.
+counts as no limit, and an optional slab counts only where it would help. A proof shows what is needed but not what is
+enough, so these give no advice: that comes from `trials`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from hotroll.model.check.routing import as_decimal, exact_sum
 from hotroll.model.diagnose.pool import pool_obstacles
@@ -12,13 +13,24 @@ from hotroll.model.errors import InputError
 from hotroll.model.problem import Instance, Pool, Routing
 from hotroll.model.wording import counted, figure, listed
 
+_UNCHECKED = "Each of these must be mended, though that alone may not give a plan."
+_HOW = " Change a key or column that it names, or price its rule under [soft]."
+
 
 def diagnose(instance: Instance) -> None:
-    """Raise `InputError`, with the numbers and the remedies, where arithmetic rules out every plan."""
-    reasons = list(pool_obstacles(instance) if isinstance(instance, Pool) else _routing_obstacles(instance))
-    if reasons:
-        lines = "".join(f"\n  - {reason}" for reason in reasons[:10])
-        raise InputError(f"{instance.name}: no plan can keep the hard rules:{lines}")
+    """Raise `InputError`, with the numbers, where arithmetic rules out every plan."""
+    if reasons := obstacles(instance):
+        raise refusal(instance, reasons)
+
+
+def obstacles(instance: Instance) -> list[str]:
+    return list(pool_obstacles(instance) if isinstance(instance, Pool) else _routing_obstacles(instance))
+
+
+def refusal(instance: Instance, reasons: Sequence[str], advice: Sequence[str] = ()) -> InputError:
+    ending = advice or [_UNCHECKED + _HOW * isinstance(instance, Pool)]
+    lines = [f"{instance.name}: no plan can keep the hard rules:", *(f"  - {reason}" for reason in reasons[:10])]
+    return InputError("\n".join([*lines, *ending]))
 
 
 def _routing_obstacles(routing: Routing) -> Iterator[str]:

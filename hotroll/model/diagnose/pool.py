@@ -9,14 +9,14 @@ from hotroll.model.diagnose.shape import ids, shape_obstacles
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import ZERO
 from hotroll.model.sums import SumLimit, sum_limits
-from hotroll.model.wording import counted, figure, listed, or_price, relax_or_price
+from hotroll.model.wording import counted, figure, listed
 
 
 def pool_obstacles(pool: Pool) -> Iterator[str]:
     count = pool.rules.units.count
     required = [slab for slab in pool.slabs if slab.skip_penalty is None]
     if count is not None and count > pool.size:
-        yield f"{counted(count, 'unit')} need as many slabs, but there are {pool.size:,}. Lower units.count."
+        yield f"units.count: {counted(count, 'unit')} need as many slabs, but there are {pool.size:,}."
         return
     if count is None and not required:
         return  # rolling nothing keeps every rule
@@ -42,17 +42,17 @@ def _misfits(limit: SumLimit, pool: Pool, required: Sequence[Slab]) -> Iterator[
     if most is None:
         return
     if large := [f"{s.slab_id} ({figure(limit.of(s))} {name})" for s in required if limit.of(s) > most]:
-        yield f"These slabs are each above {limit.setting('max')}: {listed(large)}. {relax_or_price(limit.rule)}."
+        yield f"{limit.rule}: These slabs are each above {limit.setting('max')}: {listed(large)}."
     elif count is not None and (total := limit.total(required)) > count * most:
         yield (
-            f"The slabs that must be rolled come to {figure(total)} {name}, but {counted(count, 'unit')} with "
-            f"{limit.setting('max')} can hold only {figure(count * most)} {name}. {relax_or_price(limit.rule)}, "
-            f"or raise units.count to at least {ceil(total / most):,}."
+            f"{limit.rule}: The slabs that must be rolled come to {figure(total)} {name}, but units.count = {count} "
+            f"with {limit.setting('max')} can hold only {figure(count * most)} {name}. "
+            f"They take at least {counted(ceil(total / most), 'unit')}."
         )
     elif count is not None and len(halves := [slab for slab in required if 2 * limit.of(slab) > most]) > count:
         yield (
-            f"{len(halves):,} slabs are each above half of {limit.setting('max')}, so no two can share one of the "
-            f"{counted(count, 'unit')}: {ids(halves)}. {relax_or_price(limit.rule)}, or raise units.count."
+            f"{limit.rule}: {len(halves):,} slabs are each above half of {limit.setting('max')}, so no two can share "
+            f"a unit, but units.count = {count}: {ids(halves)}."
         )
 
 
@@ -60,10 +60,10 @@ def _shortfall(limit: SumLimit, pool: Pool, units: int) -> Iterator[str]:
     if limit.low and (total := limit.total(pool.slabs)) < units * limit.low:
         free, filled = pool.rules.units.count is None, floor(total / limit.low)
         need = f"{counted(units, 'unit')}{', the fewest that can hold them,' * (free and units > 1)}"
-        fewer = f", or lower units.count to at most {filled:,}" if filled and not free else ""
+        fewer = f" They fill at most {counted(filled, 'unit')}, fewer than units.count." if filled and not free else ""
         yield (
-            f"All the slabs come to {figure(total)} {limit.name}, but filling {need} to {limit.setting('min')} "
-            f"takes {figure(units * limit.low)} {limit.name}. {relax_or_price(limit.rule)}{fewer}."
+            f"{limit.rule}: All the slabs come to {figure(total)} {limit.name}, but filling {need} to "
+            f"{limit.setting('min')} takes {figure(units * limit.low)} {limit.name}.{fewer}"
         )
 
 
@@ -75,8 +75,8 @@ def _closed_windows(required: Sequence[Slab], last: int) -> Iterator[str]:
     windows = ((slab, *_window(slab, last)) for slab in required)
     if closed := [f"{slab.slab_id} (from unit {first} to {end})" for slab, first, end in windows if first > end]:
         yield (
-            f"With at most {counted(last, 'unit')}, no unit lies in these slabs' windows: {listed(closed)}. "
-            f"Change their earliest_unit or latest_unit, give them a skip_penalty, {or_price('unit_window')}."
+            f"unit_window: With at most {counted(last, 'unit')}, no unit lies in these slabs' windows: "
+            f"{listed(closed)}. A window runs from earliest_unit to latest_unit."
         )
 
 
@@ -99,9 +99,8 @@ def _crowded_windows(limit: SumLimit, required: Sequence[Slab], count: int | Non
                 bound = [s for s in required if start <= _window(s, last)[0] <= _window(s, last)[1] <= end]
                 span = f"unit {end}" if start == end else f"units {start} to {end}"
                 yield (
-                    f"The slabs whose windows lie within {span} come to {figure(limit.total(bound))} "
-                    f"{limit.name}, but with {limit.setting('max')} there is room for {figure(room)}: {ids(bound)}. "
-                    f"{relax_or_price(limit.rule)}, or widen their windows."
+                    f"unit_window: The slabs whose windows lie within {span} come to {figure(limit.total(bound))} "
+                    f"{limit.name}, but with {limit.setting('max')} there is room for {figure(room)}: {ids(bound)}."
                 )
                 return
 
@@ -118,13 +117,13 @@ def _starved_units(limits: Sequence[SumLimit], slabs: Sequence[Slab], count: int
     for unit in range(1, count + 1):
         present += len(opening[unit]) - len(closing[unit])
         if not present:
-            yield f"No slab's window includes unit {unit}. Widen some windows, or lower units.count."
+            yield f"unit_window: No slab's window includes unit {unit}, but units.count = {count}."
             return
         for place, limit in enumerate(limits):
             totals[place] += limit.total(opening[unit]) - limit.total(closing[unit])
             if present < len(slabs) and limit.low and totals[place] < limit.low:
                 yield (
-                    f"The slabs whose windows include unit {unit} come to {figure(totals[place])} {limit.name}, "
-                    f"below {limit.setting('min')}. {relax_or_price(limit.rule)}, or widen some windows."
+                    f"unit_window: The slabs whose windows include unit {unit} come to {figure(totals[place])} "
+                    f"{limit.name}, below {limit.setting('min')}."
                 )
                 return

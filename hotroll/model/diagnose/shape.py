@@ -7,7 +7,7 @@ from decimal import Decimal
 from hotroll.model.check.unit import length
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import WarmUp
-from hotroll.model.wording import counted, figure, listed, or_price, relax_or_price
+from hotroll.model.wording import counted, figure, listed
 
 
 def ids(slabs: Sequence[Slab]) -> str:
@@ -28,9 +28,9 @@ def shape_obstacles(pool: Pool, required: Sequence[Slab], units: int) -> Iterato
 def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iterator[str]:
     rules = pool.rules
     need = f"With warm_up.min_slabs = {each}, warming up {counted(units, 'unit')} takes {counted(each * units, 'slab')}"
-    remedy = "Add narrow, soft slabs, relax [warm_up]"
     if "unit_slabs" not in rules.soft and rules.units.max_slabs is not None and rules.units.max_slabs <= each:
-        yield f"warm_up.min_slabs = {each} leaves no room for a body within units.max_slabs = {rules.units.max_slabs}."
+        most = f"units.max_slabs = {rules.units.max_slabs}"
+        yield f"warm_up_slabs: warm_up.min_slabs = {each} leaves no room for a body within {most}."
     widest = max(slab.width_mm for slab in pool.slabs)
     fit = [slab for slab in pool.slabs if slab.width_mm < widest - rules.same_width.tolerance_mm]
     traits = f"narrower than the widest ({figure(widest)} mm)"
@@ -39,24 +39,23 @@ def _warm_up_material(pool: Pool, limits: WarmUp, each: int, units: int) -> Iter
         traits += f" and within warm_up.max_hardness = {figure(limits.max_hardness)}"
     if len(fit) < each * units:
         found = f"only {len(fit):,} ({ids(fit)})" if fit else "none"
-        yield f"{need} that are {traits}, but the pool has {found}. {remedy}, {or_price('warm_up_slabs')}."
+        yield f"warm_up_slabs: {need} that are {traits}, but the pool has {found}."
     elif pool.size < (each + 1) * units:
-        yield f"{need}, and each unit needs a body, but the pool has {pool.size:,} slabs. Use fewer units."
+        yield f"warm_up_slabs: {need}, and each unit needs a body, but the pool has {pool.size:,} slabs."
     elif limits.max_length_m is not None and "warm_up_length" not in rules.soft:
         shortest = sorted(fit, key=lambda slab: slab.length_m)[: each * units]
         if length(shortest) > units * limits.max_length_m:
             yield (
-                f"{need}. The shortest that may serve ({ids(shortest)}) come to {figure(length(shortest))} m, but "
-                f"warm_up.max_length_m = {figure(limits.max_length_m)} allows {figure(units * limits.max_length_m)} m "
-                f"in all. {remedy}, {or_price('warm_up_length')}."
+                f"warm_up_length: {need}. The shortest that may serve ({ids(shortest)}) come to "
+                f"{figure(length(shortest))} m, but warm_up.max_length_m = {figure(limits.max_length_m)} allows "
+                f"{figure(units * limits.max_length_m)} m in all."
             )
 
 
 def _long_runs(pool: Pool, required: Sequence[Slab], most: Decimal) -> Iterator[str]:
     rules, limit = pool.rules, f"same_width.max_length_m = {figure(most)}"
-    remedy = relax_or_price("same_width")
     if long := [f"{slab.slab_id} ({figure(slab.length_m)} m)" for slab in required if slab.length_m > most]:
-        yield f"These slabs are each above {limit}: {listed(long)}. {remedy}."
+        yield f"same_width: These slabs are each above {limit}: {listed(long)}."
         return
     # Only with no tolerance and no rise is one width rolled in a single run of the body, and of the warm-up.
     one_way = "width_rise" not in rules.soft and (rules.warm_up is None or "warm_up_width" not in rules.soft)
@@ -69,8 +68,8 @@ def _long_runs(pool: Pool, required: Sequence[Slab], most: Decimal) -> Iterator[
     for width, slabs in by_width.items():
         if length(slabs) > room:
             yield (
-                f"The slabs of width {figure(width)} mm come to {figure(length(slabs))} m, but with {limit} there is "
-                f"room for {figure(room)} m in {counted(rules.units.count, 'unit')}: {ids(slabs)}. {remedy}."
+                f"same_width: The slabs of width {figure(width)} mm come to {figure(length(slabs))} m, but with "
+                f"{limit} there is room for {figure(room)} m in {counted(rules.units.count, 'unit')}: {ids(slabs)}."
             )
 
 
@@ -84,8 +83,8 @@ def _crowded_starts(required: Sequence[Slab], units: int) -> Iterator[str]:
         start = slab.latest_start_m or 0
         if total > (room := units * start + overhang):
             yield (
-                f"{counted(count, 'slab')} with latest_start_m up to {figure(start)} come to {figure(total)} m, but at "
-                f"most {figure(room)} m can start so early in {counted(units, 'unit')}: {ids(early[:count])}. "
-                f"Raise their latest_start_m, {or_price('position_window')}."
+                f"position_window: {counted(count, 'slab')} with latest_start_m up to {figure(start)} come to "
+                f"{figure(total)} m, but at most {figure(room)} m can start so early in {counted(units, 'unit')}: "
+                f"{ids(early[:count])}."
             )
             return

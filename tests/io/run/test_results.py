@@ -25,7 +25,10 @@ def test_each_row_holds_the_step_that_leads_to_its_slab(small_pool):
 def test_a_breach_names_the_keys_that_relax_and_price_it(small_pool):
     (breach,) = build_run(small_pool, BREAKS).summary["breach_details"]
     assert (breach["unit"], breach["slabs"], breach["value"], breach["limit"]) == (1, ["c", "d"], 10, 0)
-    assert (breach["relax"], breach["price"]) == ("same_width.tolerance_mm", "soft.width_rise")
+    assert (breach["relax"], breach["price"]) == (None, "soft.width_rise")  # the tolerance is no limit on rises
+    short = replace(small_pool, rules=replace(small_pool.rules, units=Units(max_slabs=3)))
+    breach = build_run(short, BREAKS).summary["breach_details"][0]
+    assert (breach["relax"], breach["price"]) == ("units.max_slabs", "soft.unit_slabs")
 
 
 def test_facts_cannot_make_a_broken_plan_feasible(small_pool):

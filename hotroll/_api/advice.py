@@ -1,0 +1,157 @@
+"""Advice where no plan keeps the rules: the short searches behind it, their budget, and its place in the summary."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hotroll.io.run.results import Run
+from hotroll.io.run.summary import number
+from hotroll.model.check import check
+from hotroll.model.diagnose import obstacles, refusal
+from hotroll.model.diagnose.changes import COUNT, KEEP, WINDOWS, Remedy, changed, described, remedy_for, value_of
+from hotroll.model.diagnose.excerpt import Excerpt
+from hotroll.model.diagnose.trials import MOST_CHANGES, Trials
+from hotroll.model.errors import InputError
+from hotroll.model.options import Migration, SearchOptions, Stop
+from hotroll.model.outcome import Outcome
+from hotroll.model.plan import Plan, Score
+from hotroll.model.problem import Instance, Pool
+from hotroll.model.wording import advice_lines, counted
+from hotroll.runtime.interrupt import Interrupt
+from hotroll.runtime.run import search
+
+log = logging.getLogger(__name__)
+
+_SHARE = 0.25  # of the run's generations, and of its time if it had a limit
+_LEAST_GENERATIONS, _LEAST_SECONDS = 400, 5.0
+_SEARCHES = 40  # that the generations are meant for
+_SHORTEST = 4  # generations
+_SLABS_PER_GENERATION = 200  # setting up a search of so many, and checking its plan, takes about as long as one
+_LARGEST_REFUSED = 5_000  # slabs; beyond this a first plan takes longer than a refusal should
+_CHECKED_SLABS = 100_000  # over all remedies, each of which is checked on the whole pool
+_ANY_PLAN = 1e30  # a target that every feasible plan meets
+
+
+def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) -> dict[str, Any] | None:
+    """For the summary of a pool's run that ended with hard breaches. None if it is interrupted or fails."""
+    if interrupted:
+        return None
+    pool = run.instance
+    assert isinstance(pool, Pool)
+    seconds = max(_LEAST_SECONDS, _SHARE * outcome.search_seconds)
+    timed = outcome.details["stop"]["time_limit"] is not None  # else the clock must play no part
+    generations = max(_LEAST_GENERATIONS, int(_SHARE * outcome.generations))
+    searcher = _Searcher(outcome.details["seed"], generations, seconds if timed else math.inf)
+    advice = searcher.guarded(lambda: _advice(pool, run.plan, run.score, keep, searcher, proven=False))
+    if searcher.interrupt:
+        interrupted.request()
+    return advice
+
+
+def refuse_impossible(instance: Instance, seed: int) -> None:
+    """As `diagnose`, but with checked advice in the message where some is found."""
+    if not (reasons := obstacles(instance)):
+        return
+    advice = None
+    if isinstance(instance, Pool) and instance.size <= _LARGEST_REFUSED:
+        searcher = _Searcher(seed, _LEAST_GENERATIONS, math.inf)
+        advice = searcher.guarded(lambda: _advice_without_a_plan(instance, searcher))
+    raise refusal(instance, reasons, advice_lines(advice) if advice and advice["remedies"] else ())
+
+
+class _Searcher:
+    """Effort is counted in generations, so that a repeatable run gets repeatable advice."""
+
+    def __init__(self, seed: int, generations: int, seconds: float) -> None:
+        self._seed, self._generations, self._seconds = seed, generations, seconds
+        self.interrupt = Interrupt()
+        self._used, self._began = 0.0, math.inf
+        self.searches = 0
+
+    def guarded(self, work: Callable[[], dict[str, Any]]) -> dict[str, Any] | None:
+        try:
+            with self.interrupt.listening():
+                log.info("Seeking what stands in the way of a feasible plan (Ctrl-C skips it)")
+                return work()
+        except KeyboardInterrupt:
+            log.warning("the search for advice was interrupted, so none is given")
+        except Exception as error:
+            log.warning("the search for advice failed (%s: %s), so none is given", type(error).__name__, error)
+        return None
+
+    def spent(self) -> float:
+        return max(self._used / self._generations, max(0, time.monotonic() - self._began) / self._seconds)
+
+    def search(self, pool: Pool, start: Plan, keep: int, to_the_end: bool) -> Plan:
+        length = max(_SHORTEST, min(pool.size // 2, self._generations // _SEARCHES))
+        options = SearchOptions(self._seed ^ (self.searches + 1), migration=Migration(interval=length // _SHORTEST))
+        stop = Stop(generations=length, target=None if to_the_end else _ANY_PLAN)
+        given = start if start.units else None
+        try:
+            outcome = search(pool, options, stop, backend="inline", start=given, keep_units=keep)
+        except InputError:  # the kept units leave no room under this count
+            return start
+        if self.interrupt:  # the search may have taken the signal for its own
+            raise KeyboardInterrupt
+        self._began = min(self._began, time.monotonic() - outcome.search_seconds)  # loading the kernels does not count
+        self._used += outcome.generations + pool.size / _SLABS_PER_GENERATION
+        self.searches += 1
+        return outcome.plan
+
+
+def _advice_without_a_plan(pool: Pool, searcher: _Searcher) -> dict[str, Any]:
+    count = pool.rules.units.count
+    plan = searcher.search(changed(pool, {COUNT: count and min(count, pool.size)}), Plan({}), 0, to_the_end=False)
+    return _advice(pool, plan, check(pool, plan), 0, searcher, proven=True)
+
+
+def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher, proven: bool) -> dict[str, Any]:
+    """`proven` says that arithmetic has ruled out every plan."""
+    excerpt = Excerpt(pool, plan, {b.unit for b in score.breaches if b.hard and b.unit is not None}, keep)
+    trials = Trials(excerpt.pool, excerpt.plan, excerpt.keep, searcher)
+    found = trials.remedies()[: max(1, _CHECKED_SLABS // pool.size)]
+    kept = [plan.units[number] for number in range(1, keep + 1)]
+    checked = [remedy_for(pool, excerpt.put_back(remedy.plan), kept) for remedy in found]
+    remedies = [remedy for remedy in checked if remedy and len(remedy.changes) <= MOST_CHANGES]
+    fewest = min((len(remedy.changes) for remedy in remedies), default=None)
+    remedies = [remedy for remedy in remedies if fewest and len(remedy.changes) == fewest]
+    return {
+        "finding": "nothing_found" if fewest is None else "change_rules" if fewest else "search_longer",
+        "message": _message(fewest, remedies, searcher.searches, trials.cut_short, proven),
+        "remedies": [_remedy_summary(pool, remedy, keep) for remedy in remedies],
+        "searches": searcher.searches,
+        "cut_short": trials.cut_short,
+    }
+
+
+def _message(fewest: int | None, remedies: Sequence[Remedy], searches: int, cut_short: bool, proven: bool) -> str:
+    if fewest == 0:
+        return "The rules can be kept as they are: a further search found a feasible plan. Search for longer."
+    effort = counted(searches, "short search") + (", too few to try everything," if cut_short else "")
+    longer = "" if proven else " A longer search may yet keep the rules as they are."
+    if fewest is None:
+        return f"In {effort} no change of up to {MOST_CHANGES} keys gave a feasible plan.{longer}"
+    no_single = "no single change gave a feasible plan, but " if fewest > 1 else ""
+    which = "each line below" if len(remedies) > 1 else "the line below"
+    gave = "did" if no_single else "gave a feasible plan"
+    return f"In {effort} {no_single}{which} {gave}, as the checker confirmed; no smaller change was found.{longer}"
+
+
+def _remedy_summary(pool: Pool, remedy: Remedy, keep: int) -> dict[str, Any]:
+    changes: list[dict[str, Any]] = []
+    for key, value in remedy.changes.items():
+        if key in WINDOWS:
+            slabs = {slab.slab_id: slab for slab in pool.slabs}
+            changes += [
+                {"key": column, "slab": name, "from": number(getattr(slabs[name], column)), "to": number(cell)}
+                for (name, column), cell in value.items()
+            ]
+        elif isinstance(value, bool):
+            changes.append({"key": key, "from": not value, "to": value})
+        else:
+            before = keep if key == KEEP else value_of(pool.rules, key)
+            changes.append({"key": key, "from": number(before), "to": number(value)})
+    text = ", and ".join(described(pool, key, value) for key, value in remedy.changes.items())
+    return {"message": f"{text[0].upper()}{text[1:]}.", "changes": changes}
