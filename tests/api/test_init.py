@@ -21,7 +21,7 @@ VARIANTS = [f"{pool}/slabs_{kind}.csv" for pool in ("day", "week") for kind in (
 def planned(slabs, fitted_to, tmp_path, **reading):
     hotroll.init(fitted_to, out=tmp_path / "rules.toml", **reading)
     problem = hotroll.Problem(slabs, rules=tmp_path / "rules.toml")
-    return hotroll.solve(problem, backend="threads", islands=1, generations=20)
+    return hotroll.solve(problem, backend="threads", islands=1, generations=20, target=1e30)  # any feasible plan
 
 
 def as_rolled(pool, tmp_path):

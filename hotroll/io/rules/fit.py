@@ -13,7 +13,6 @@ from hotroll.io.tables.slabs import REQUIRED, SlabTable, read_slabs
 from hotroll.model.check.unit import length
 from hotroll.model.errors import InputError
 from hotroll.model.fit import ENOUGH_UNITS, ROUND_M, fit_rules
-from hotroll.model.rules import Rules
 from hotroll.model.wording import counted, figure
 
 log = logging.getLogger(__name__)

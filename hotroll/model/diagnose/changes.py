@@ -10,7 +10,7 @@ from typing import Any
 from hotroll.model.check import check
 from hotroll.model.plan import Breach, Plan
 from hotroll.model.problem import Pool
-from hotroll.model.rules import ENTRY_LISTS, INF, KEYS, PRICEABLE_RULES, Rules
+from hotroll.model.rules import ENTRY_LISTS, INF, KEYS, PRICEABLE_RULES, ZERO, Rules
 from hotroll.model.wording import counted, figure, listed
 
 Changes = dict[str, Any]
@@ -133,9 +133,9 @@ def _allowing(key: str, breaches: Sequence[Breach]) -> tuple[Any, Decimal | int]
         return {(b.slabs[0], b.key): number(b.value or 0) for b in breaches}, len(breaches)
     if key != COUNT and not is_limit(key):
         return False if key.endswith(".ban") else PRICE, len(breaches)
-    size, value = max((abs((b.value or 0) - (b.limit or 0)), b.value or 0) for b in breaches)
+    size, value = max((abs((b.value or ZERO) - (b.limit or ZERO)), b.value or ZERO) for b in breaches)
     writable = value >= (KEYS[key].least if key in KEYS else 0)
-    return (value, Decimal(size)) if writable else (None, INF)
+    return (value, size) if writable else (None, INF)
 
 
 def described(pool: Pool, key: str, value: Any) -> str:
