@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hotroll.io.code_pages import decodes, likeliest_code_page
 from hotroll.model.errors import InputError
 
 MAX_BYTES = 256 * 2**20
@@ -21,7 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_OTHER_CODE_PAGES = ["gb18030", "cp1251", "cp1253", "cp932", "cp949", "cp950", "cp1250", "cp1252"]
 _REMEDY = "Save the file as UTF-8, or name a table's encoding, as in `encoding` cp1250."
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠\t\r\n]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
@@ -35,8 +35,13 @@ class Decoded(NamedTuple):
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """A file's text, with `\\n` for every kind of line end."""
-    text = decode(read_bytes(path), str(path), encoding).text
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return read_decoded(path, encoding).text
+
+
+def read_decoded(path: str | os.PathLike[str], encoding: str | None = None) -> Decoded:
+    """As `read_text`, and which encoding that took."""
+    decoded = decode(read_bytes(path), str(path), encoding)
+    return decoded._replace(text=decoded.text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -104,19 +109,11 @@ def _line(name: str, data: bytes, offset: int) -> str:
 
 def _is_utf8(data: bytes) -> bool:
     """Also where a few bytes are damaged: read as a code page, all the rest would be garbled."""
-    if _decodes(data, "utf-8"):
+    if decodes(data, "utf-8"):
         return True
     text = data[: 2**22].decode(errors="replace")
     not_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
     return not_ascii > 4 * text.count("\ufffd")
-
-
-def _decodes(data: bytes, codec: str) -> bool:
-    try:
-        data.decode(codec)
-    except UnicodeError:
-        return False
-    return True
 
 
 def _bare_utf16(data: bytes) -> str | None:
@@ -128,22 +125,6 @@ def _bare_utf16(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, name: str) -> str:
-    first = re.search(rb"[\x80-\xff]", data)
-    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
-    sample = b"\n".join([line for line in data[start : start + 2**18].splitlines() if not line.isascii()][:200])
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    high = sum(map(len, runs))
-    # Statistical detectors fail on a few header words. Everyday Chinese keeps to the first level of
-    # GB2312, and Western languages have their accented letters singly or in pairs.
-    pairs = re.findall(rb"[\x81-\xfe].", sample, re.DOTALL)
-    everyday = sum(0xA1 <= lead <= 0xD7 and trail >= 0xA1 for lead, trail in pairs)
-    if 2 * everyday >= 0.7 * high and _decodes(data, "gb18030"):
-        return "gb18030"
-    if 2 * sum(len(run) for run in runs if len(run) <= 2) > high and _decodes(data, "cp1252"):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
-    if best is None:
+    if (codec := likeliest_code_page(data)) is None:
         raise InputError(f"{name}: its encoding cannot be told. {_REMEDY}")
-    return str(best.encoding)
+    return codec

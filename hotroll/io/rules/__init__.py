@@ -1,5 +1,7 @@
 """Rules files: TOML in and out, and changes to single keys."""
 
+import json
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,11 +11,13 @@ from typing import Any
 
 from hotroll.io.rules.reader import rules_from_dict
 from hotroll.io.rules.writer import rules_to_dict, rules_toml
-from hotroll.io.text import read_text
+from hotroll.io.text import read_decoded
 from hotroll.model.errors import InputError
 from hotroll.model.rules import ENTRY_LISTS, Rules
 
 __all__ = ["override", "read_rules", "rules_from_dict", "rules_to_dict", "rules_toml"]
+
+log = logging.getLogger(__name__)
 
 # Slips of people who write TOML by hand, and their remedies.
 _SLIPS = (
@@ -31,14 +35,24 @@ _SLIPS = (
 
 
 def read_rules(path: str | Path) -> Rules:
-    text = read_text(path)
+    text, encoding, inferred = read_decoded(path)
     try:
         data = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{path}: not a valid TOML rules file: {error}{_faulty_line(text, str(error))}") from None
     if not text.strip():
         raise InputError(f"{path}: the file is empty; write rules in it, or leave it out to use the defaults")
-    return rules_from_dict(data, str(path))
+    rules = rules_from_dict(data, str(path))
+    # Comments do no harm if garbled, and a garbled header is refused when no column has it.
+    values = json.dumps({**data, "columns": None}, ensure_ascii=False, default=str)
+    if inferred and (sample := next((each for each in values.split('"') if not each.isascii()), None)):
+        log.warning(
+            '%s is not UTF-8 and is read as %s, which gives "%s". If that is wrong, save it as UTF-8.',
+            path,
+            encoding,
+            sample,
+        )
+    return rules
 
 
 def override(rules: Rules, changes: Mapping[str, Any], source: str) -> Rules:

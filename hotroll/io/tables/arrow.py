@@ -75,7 +75,14 @@ def _from_pandas(frame: Any) -> Grid:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
-    return _grid("the table", list(frame.columns), columns)
+    return _grid("the table", list(map(_joined, frame.columns)), columns)
+
+
+def _joined(header: object) -> object:
+    """A header that was read from several rows is a tuple."""
+    if not isinstance(header, tuple):
+        return header
+    return " ".join(str(part) for part in header if not str(part).startswith("Unnamed: "))
 
 
 def _grid(name: str, header: Sequence[object], columns: Sequence[Sequence[object]]) -> Grid:

@@ -18,6 +18,13 @@ MAX_COLUMNS = 1_000
 
 BLANKS = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
+# What a workbook's cell is read as where it has no value to give.
+ERROR, UNCALCULATED = "#ERROR", "#UNCALCULATED"
+
+
+class TooLargeError(InputError):
+    """A sheet or a file is past a limit on size."""
+
 
 @dataclass
 class Grid:
@@ -27,6 +34,7 @@ class Grid:
     separator: str | None = None  # of a text file
     typed: bool = False  # made by a program: the first row is the header, and a point is a decimal point
     code_page: str | None = None  # where it was inferred
+    merged_into: set[int] = field(default_factory=set)  # columns that a cell further left is merged across
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -43,11 +51,11 @@ class Grid:
 
 
 def too_many_rows(name: str) -> InputError:
-    return InputError(f"{name} has more rows than the limit of {MAX_SIZE:,} slabs. Split it into smaller pools.")
+    return TooLargeError(f"{name} has more rows than the limit of {MAX_SIZE:,} slabs. Split it into smaller pools.")
 
 
 def too_many_cells(name: str) -> InputError:
-    return InputError(
+    return TooLargeError(
         f"{name} spans more than the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. "
         "Delete unused columns, and stray cells far from the table."
     )

@@ -3,6 +3,7 @@
 import re
 
 from hotroll.io.tables.grid import quoted
+from hotroll.io.tables.numbers import is_error, why_no_value
 from hotroll.io.tables.table import Column, InputTable
 
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")  # how a spreadsheet saves a long number
@@ -14,8 +15,8 @@ def read_ids(table: InputTable, column: Column) -> list[str]:
     for index, (cell, text) in enumerate(zip(column.cells, ids, strict=True)):
         if not text:
             table.fault(index, f"{column.label} is blank")
-        elif text in ("#ERROR", "#UNCALCULATED"):
-            table.fault(index, f"{column.label} is a formula with no result (store the id as text)")
+        elif text[0] == "#" and is_error(text):
+            table.fault(index, f"{column.label} is {quoted(text)}, {why_no_value(text)}")
         elif abs(cell) >= _EXACT_DIGITS if isinstance(cell, float) else _SHORTENED.fullmatch(text):
             table.fault(index, f"{column.label} is {quoted(cell)}, a number that has lost digits (export ids as text)")
     return ids

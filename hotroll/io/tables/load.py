@@ -1,12 +1,16 @@
 """From a path or a frame to a table. A file's format is told by its content, not by its name."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from hotroll.io.tables.delimited import read_delimited
-from hotroll.io.tables.grid import Grid, quoted
-from hotroll.io.tables.table import InputTable, fields_in, find_header, is_own, to_table
+from hotroll.io.tables.grid import Grid, TooLargeError, quoted
+from hotroll.io.tables.header_rows import header_rows, is_own
+from hotroll.io.tables.headers import fields_in
+from hotroll.io.tables.layout import to_table
+from hotroll.io.tables.table import InputTable
 from hotroll.io.text import read_bytes
 from hotroll.model.errors import InputError
 from hotroll.model.wording import listed
@@ -16,6 +20,8 @@ if TYPE_CHECKING:
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ARROW = (b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")
+_ENOUGH_FIELDS = 3  # for a sheet to be worth a mention
+_BESIDE_OWN_PLAN = ("Summary", "Breaches", "Yard")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
 
 
@@ -52,26 +58,50 @@ def _grid(
 
 
 def _only_sheet(book: "WorkbookReader", mapping: Mapping[str, str], wanted: tuple[str, ...]) -> Grid:
-    grids = {sheet: grid for sheet in book.visible if (grid := book.grid(sheet)).rows}
+    grids, too_large = _grids(book)
+    headers = {sheet: grid.rows[slice(*header_rows(grid, mapping))] for sheet, grid in grids.items()}
+    found = {sheet: {name for row in rows for name in fields_in(row, mapping)} for sheet, rows in headers.items()}
+    counts = {sheet: len(names.intersection(wanted)) for sheet, names in found.items()}
+    if too_large and max(counts.values(), default=0) < min(_ENOUGH_FIELDS, len(wanted)):
+        raise next(iter(too_large.values()))
     if not grids:
         raise InputError(f"{book.name} is empty. It needs a header row, then a row for each slab.")
-    headers = {sheet: grid.rows[find_header(grid, mapping)] for sheet, grid in grids.items()}
-    found = {sheet: len(fields_in(header, mapping).intersection(wanted)) for sheet, header in headers.items()}
-    own = [sheet for sheet, header in headers.items() if is_own(header)]
-    fitting = own or [sheet for sheet in grids if found[sheet] == max(found.values())]
+    if own := [sheet for sheet in grids if is_own(headers[sheet][0])]:
+        # Slabs on a sheet that hotroll did not write may well be newer than its plan.
+        others = [sheet for sheet in grids if counts[sheet] >= _ENOUGH_FIELDS and sheet not in _BESIDE_OWN_PLAN]
+        fitting = [sheet for sheet in grids if sheet in own or sheet in others]
+    else:
+        fitting = [sheet for sheet in grids if counts[sheet] == max(counts.values())]
     if len(fitting) > 1:
         sheets = listed([quoted(sheet) for sheet in fitting], 30)
         raise InputError(f"{book.name}: the table could be on any of the sheets {sheets}. Choose one with `sheet`.")
     grid = grids[fitting[0]]
-    if not own and (near := [quoted(sheet) for sheet in grids if sheet not in fitting and found[sheet] >= 3]):
-        grid.warnings.append(f"{grid.name} is read, and not {listed(near)}. Choose another with `sheet`.")
+    if not own and (near := [sheet for sheet in grids if sheet not in fitting and counts[sheet] >= _ENOUGH_FIELDS]):
+        grid.warnings.append(
+            f"{grid.name} is read, and not {listed(list(map(quoted, near)))}. Choose another with `sheet`."
+        )
+    if too_large:
+        grid.warnings.append(f"{grid.name} is read; too large to look at: {listed(list(map(quoted, too_large)))}.")
     return grid
+
+
+def _grids(book: "WorkbookReader") -> tuple[dict[str, Grid], dict[str, TooLargeError]]:
+    """The visible sheets that hold anything: those that can be read, and those that are too large."""
+    grids, too_large = {}, {}
+    for sheet in book.visible:
+        try:
+            if (grid := book.grid(sheet)).rows:
+                grids[sheet] = grid
+        except TooLargeError as error:
+            too_large[sheet] = error
+    return grids, too_large
 
 
 def _report_code_page(table: InputTable, mapping: Mapping[str, str]) -> None:
     """A known header in other than ASCII proves the code page; otherwise the user must judge a sample."""
-    headers = [column.header for column in table.columns if not column.header.isascii()]
-    if any(fields_in([header], mapping) and "°" not in header for header in headers):
+    headers = [part for column in table.columns for part in column.parts if not part.isascii()]
+    # Of "Größe width" or "宽度 Width", the ASCII half is known whatever the code page.
+    if any(fields_in([re.sub("[A-Za-z]", "", header)], {}) or header in mapping.values() for header in headers):
         return
     cells = (text for column in table.columns for text in column.texts() if not text.isascii())
     if sample := next(cells, headers[0] if headers else None):

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 
+from hotroll.io.code_pages import misreadings
 from hotroll.io.rules.writer import toml_pair, toml_value
 from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.guesses import Guess, guess_source, guess_units, middle_value
@@ -125,6 +126,8 @@ def _problem(table: InputTable, name: str, columns: list[Column], mapped: str | 
     if mapped is None:
         return f"no column is {name}" if required else None
     absent = f"[columns] gives {name} = {quoted(mapped)}, and there is no such column"
+    if not mapped.isascii() and (garbled := sorted(misreadings(mapped) & {each.header for each in table.columns})):
+        return f"{absent}; {quoted(garbled[0])} is the same text in another encoding, so save both files as UTF-8"
     if required or (name in FIELDS and name not in ("unit", "position")):
         return absent
     table.warn(f"{absent}.")  # one rules file serves tables with and without a plan

@@ -5,13 +5,14 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
-from hotroll.io.tables.grid import RawCell, quoted
+from hotroll.io.tables.grid import UNCALCULATED, RawCell, quoted
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.model.errors import InputError
 
 NO_VALUE = frozenset(["", "-", "--", "–", "—", "na", "n/a", "nan", "null", "none", "<na>", "\\n", "无"])
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _LARGEST = 10**9
+_ERROR = re.compile(r"#(?:ERROR!?|UNCALCULATED|N/A|NV|NAME\?|DIV/0!|(?:VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)")
 _THOUSANDTH = Decimal("0.001")
 
 
@@ -25,6 +26,21 @@ _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 
 def is_blank(cell: RawCell) -> bool:
     return isinstance(cell, str) and cell.lower() in NO_VALUE
+
+
+def is_error(cell: RawCell) -> bool:
+    """A formula that failed or was never calculated, in a workbook or in the text that one was saved as."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def is_number(cell: RawCell) -> bool:
+    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def why_no_value(error: RawCell) -> str:
+    if error == UNCALCULATED:
+        return "a formula with no stored result (open the workbook, recalculate it with Ctrl+Alt+F9, and save it)"
+    return "a spreadsheet error"
 
 
 def parse_number(cell: RawCell, mark: str) -> Decimal | None:
@@ -132,10 +148,8 @@ def read_numbers(
 
 
 def _why_no_number(cell: str, mark: str) -> str:
-    if cell == "#UNCALCULATED":
-        return "a formula with no stored result (open the workbook and save it again)"
     if cell.startswith("#"):
-        return "a spreadsheet error"
+        return why_no_value(cell)
     if parse_number(cell, "," if mark == "." else ".") is not None:
         return f"not a number with a decimal {'point' if mark == '.' else 'comma'}"
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[A-Za-z]{3}", cell):

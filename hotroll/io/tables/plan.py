@@ -5,13 +5,14 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from hotroll.io.tables.grid import cell_text, quoted, rows_named
+from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import match_columns
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
 from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
+from hotroll.io.tables.unit_labels import complete_units, unit_key
 from hotroll.io.text import unguard
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
@@ -42,6 +43,7 @@ def read_plan(
     mark = decimal_mark(table, [matched[name] for name in ("unit", "position") if name in matched], decimal)
     index_of = {slab.slab_id: index for index, slab in enumerate(pool.slabs)}
     ids = _as_in_pool(table, read_ids(table, matched["slab_id"]), index_of)
+    complete_units(table, matched["unit"])
     rows = _rows_by_unit(table, matched["unit"], mark)
     if "position" in matched:
         _sort_by_position(table, matched["position"], mark, rows)
@@ -78,13 +80,17 @@ def _rows_by_unit(table: InputTable, column: Column, mark: str) -> dict[int, lis
     parsed = {cell: parse_number(cell, mark) for cell in dict.fromkeys(column.cells[row] for row in rows)}
     numbers = [number for number in parsed.values() if number is not None]
     # Names, or the mill's serial numbers under its own header, say nothing of a unit's place in this plan.
-    serials = len(numbers) == len(parsed) and column.header.casefold() != "unit" and min(numbers, default=0) > 1000
+    serials = (
+        len(numbers) == len(parsed)
+        and (column.origin or column.header.casefold() != "unit")
+        and min(numbers, default=0) > 1000
+    )
     by_unit: dict[int, list[int]] = {}
     order: dict[str, int] = {}
     for row in rows:
         cell = column.cells[row]
         if serials or not numbers:
-            by_unit.setdefault(order.setdefault(cell_text(cell), len(order) + 1), []).append(row)
+            by_unit.setdefault(order.setdefault(unit_key(cell), len(order) + 1), []).append(row)
         elif (number := parsed[cell]) is not None and 0 <= number < 10**15 and number == int(number):
             by_unit.setdefault(int(number), []).append(row)
         else:

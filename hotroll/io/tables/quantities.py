@@ -7,7 +7,7 @@ from typing import Any
 
 from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.guesses import Guess, guess_units, guess_weight
-from hotroll.io.tables.headers import measure_named, parse_header
+from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.numbers import is_blank, read_numbers
 from hotroll.io.tables.sources import lengths_from_weight
 from hotroll.io.tables.table import Column, InputTable
@@ -77,26 +77,22 @@ def _read_quantity(table: InputTable, name: str, column: Column, mark: str) -> l
 
 
 def _stated_measure(table: InputTable, field: KnownColumn, column: Column) -> UnitOfMeasure | None:
-    header = parse_header(column.header)
-    if field.measure is None:
-        return None
-    if (stated := measure_named(column.unit)) and stated.quantity == field.measure.quantity:
-        if header.measure not in (None, stated) and not column.origin:
-            table.warn(
-                f"{column.label} is read in {stated.symbol}, as [columns] says, though its header says otherwise."
-            )
+    header, stated = parse_header(column.header), column.measure
+    if field.measure is None or column.origin:
         return stated
-    if header.measure and header.measure.quantity != field.measure.quantity:
+    if stated and stated.quantity != field.measure.quantity:
         raise InputError(
-            f"{table.name}: {column.label} is in {header.measure.symbol}, and {field.name} is a "
+            f"{table.name}: {column.label} is in {stated.symbol}, and {field.name} is a "
             f"{field.measure.quantity}. Correct the header or [columns]."
         )
-    if header.remark:
+    if stated and header.measure not in (None, stated):
+        table.warn(f"{column.label} is read in {stated.symbol}, as [columns] says, though its header says otherwise.")
+    if header.remark and not stated:
         table.warn(
             f"{quoted(header.remark)} in {column.label} is not a known unit, "
             f"so the column is taken to be in {field.measure.symbol}."
         )
-    return header.measure
+    return stated
 
 
 def _warn_if_doubtful(

@@ -7,15 +7,17 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from hotroll.io.tables.grid import cell_text, quoted
+from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.guesses import Guess
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import ColumnsError, match_columns, warn_of_near_misses
-from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
+from hotroll.io.tables.named_values import check_named_values
+from hotroll.io.tables.numbers import decimal_mark, is_blank, is_error, parse_number, read_numbers, why_no_value
 from hotroll.io.tables.quantities import read_quantities
 from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
+from hotroll.io.tables.unit_labels import complete_units, unit_key
 from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
@@ -65,6 +67,10 @@ def read_slabs(
     values = read_quantities(table, numeric, mark, weighed)
     amounts = {name: values.get(name) or read_numbers(table, column, mark) for name, column in summed.items()}
     _check_windows(table, values)
+    for column in stepped.values():
+        _refuse_errors(table, column)
+    if "unit" in matched:
+        complete_units(table, matched["unit"])
     table.raise_faults()
 
     own_plan = _own_plan(table, matched, mark)
@@ -73,7 +79,8 @@ def read_slabs(
     extra = _carried(table, matched, stepped | {name: summed[name] for name in summed if name not in FIELDS})
     # A summed column goes out with decimal points, like the plan's other numbers.
     extra |= {name: list(map(str, amounts[name])) for name in summed if name in extra and name not in stepped}
-    _warn_of_absent_values(table, rules, extra)
+    for name in stepped:
+        check_named_values(table, "transition", name, _named_values(rules, name), extra[name])
     fields = [values.get(name) or [None] * len(ids) for name in QUANTITIES]
     slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
     headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
@@ -161,31 +168,32 @@ def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[st
     return {name: column.texts() for name, column in carried.items()}
 
 
-def _warn_of_absent_values(table: InputTable, rules: Rules, extra: Mapping[str, list[str]]) -> None:
-    """A pool need not hold every grade that the rules name, but one spelt in another case is a slip."""
-    for name in dict.fromkeys(rule.column for rule in rules.transition):
-        sides = [
-            side for rule in rules.transition if rule.column == name for side in (rule.from_values, rule.to_values)
-        ]
-        named, present = {value for side in sides for value in side or ()}, set(extra[name])
-        folded = {value.casefold() for value in named}
-        if near := [quoted(value) for value in sorted(present - named) if value.casefold() in folded]:
-            table.warn(f"{name} has {listed(near)}, which a [[transition]] spells in another case and so misses.")
-        elif named and not named & present:
-            table.warn(f"no slab has any of the values of {name} that a [[transition]] names. Check their spelling.")
+def _refuse_errors(table: InputTable, column: Column) -> None:
+    """As text, "#N/A" would be a grade that no ban names."""
+    if errors := set(filter(is_error, set(column.cells))):
+        for index, cell in enumerate(column.cells):
+            if cell in errors:
+                table.fault(index, f"{column.label} is {quoted(cell)}, {why_no_value(cell)}")
+
+
+def _named_values(rules: Rules, column: str) -> set[str]:
+    sides = [side for rule in rules.transition if rule.column == column for side in (rule.from_values, rule.to_values)]
+    return {value for side in sides for value in side or ()}
 
 
 def _own_plan(table: InputTable, matched: Mapping[str, Column], mark: str) -> Plan | None:
     if "unit" not in matched:
         return None
     units: dict[str, list[int]] = {}
+    keys = {cell: unit_key(cell) for cell in set(matched["unit"].cells) if not is_blank(cell)}
     for index, cell in enumerate(matched["unit"].cells):
-        if not is_blank(cell):
-            units.setdefault(cell_text(cell), []).append(index)
+        if cell in keys:
+            units.setdefault(keys[cell], []).append(index)
     table.note(f"unit: {matched['unit'].label}, {len(units):,} in all, numbered as they first appear, in row order")
     if units and (left := len(table.numbers) - sum(map(len, units.values()))):
         table.note(f"Slabs with a blank unit, which are not in the table's own plan: {left:,}")
-    if 0 < len(odd := [quoted(label) for label in units if not label.isdigit()]) < len(units):
+    odd = sorted(quoted(cell) for cell, key in keys.items() if not key.isdigit())
+    if 0 < len(odd) < len(keys) or any(map(is_error, keys)):
         table.warn(f"{matched['unit'].label} has {listed(odd)} among its numbers; each counts as a unit of its own.")
     if "position" in matched:
         places = [parse_number(cell, mark) or Decimal(0) for cell in matched["position"].cells]

@@ -1,0 +1,27 @@
+"""Values that rules name and no slab has. Misspelt or garbled, they would lift a ban unnoticed."""
+
+from collections.abc import Collection
+
+from hotroll.io.code_pages import misreadings
+from hotroll.io.tables.grid import quoted
+from hotroll.io.tables.table import InputTable
+from hotroll.model.errors import InputError
+from hotroll.model.wording import listed
+
+
+def check_named_values(table: InputTable, rule: str, column: str, named: set[str], cells: Collection[str]) -> None:
+    """`named` are the values of `column` that the entries of [[`rule`]] name."""
+    present = set(cells)
+    absent, unnamed = sorted(named - present), present - named
+    for value in absent:
+        if not value.isascii() and (twins := sorted(misreadings(value) & unnamed)):
+            raise InputError(
+                f"{table.name}: {column} has {quoted(twins[0])} where a [[{rule}]] has {quoted(value)}, which is the "
+                "same text in another encoding. Save the rules file and the table as UTF-8."
+            )
+    folded = {value.casefold() for value in named}
+    if near := [quoted(value) for value in sorted(unnamed) if value.casefold() in folded]:
+        table.warn(f"{column} has {listed(near)}, which a [[{rule}]] spells in another case and so misses.")
+    if absent:
+        values = listed(list(map(quoted, absent)), 40)
+        table.warn(f"a [[{rule}]] names {values}, which no slab has as its {column}. Check the spelling.")

@@ -1,0 +1,243 @@
+"""Which rows under the header are slabs. A row that could be one is kept, so that its faults are reported."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from functools import cache, cached_property
+from operator import itemgetter
+from string import digits
+
+from hotroll.io.tables.grid import RawCell, cell_text, quoted, rows_named
+from hotroll.io.tables.header_rows import HeaderRows
+from hotroll.io.tables.headers import fields_in, parse_header
+from hotroll.io.tables.numbers import is_blank, is_error, is_number, parse_number
+from hotroll.io.tables.table import InputTable
+from hotroll.io.tables.unit_labels import heading_label
+from hotroll.model.wording import listed
+
+Row = list[RawCell]
+
+_SIZES = ("width_mm", "thickness_mm", "length_m", "hardness")
+_MOST_SHOWN = 20
+_DIGIT = re.compile(r"\d")
+_LABELLED = "a total, a comment or a repeated header"
+_EMPTY = "a note, or a row with no slab in it"
+_HEADING = "a unit's heading"
+
+_ENGLISH = (
+    r"(?:(?:grand|sub|page|running)[- ]?)?totals?|sum(?:me|mary)?|averages?|avg|mean|median|min(?:imum)?|max(?:imum)?"
+    r"|count|std(?:\.? ?dev)?|overall|\d+ (?:slabs|coils|rows|records)|gesamt|итого|всего|среднее|합계|소계|평균"
+)
+_CHINESE = (
+    r"[合总總小共累统統]\s*[计計]|[汇匯彙]\s*[总總]|[总總求]\s*[和数數]|平\s*均|均值|最[大小]|标准差|中位数|[计計][数數]"
+    r"|共\s*\d+\s*[块塊卷条件支]"
+)
+_SUMMARY = re.compile(rf"(?<![^\W\d_])(?:{_ENGLISH})(?![^\W\d_])|{_CHINESE}", re.IGNORECASE)
+# Such as "Avg." and "Unit 2 total (6 slabs)", but not an id such as "MAX-001" or "SUM7".
+_ONLY_SUMMARY = re.compile(rf"(?:.*\s)?(?:{_ENGLISH})\.?(?:\s*[:(\s].*)?|.*(?:{_CHINESE}).*", re.IGNORECASE | re.DOTALL)
+_CODE = re.compile(r"(?!page|p\.?\d{1,2}/)[a-z]+[-_]?\d[\w-]*", re.IGNORECASE | re.ASCII)
+
+
+class RowSorter:
+    """Sorts a table's rows. Its columns have their headers, and as yet no cells."""
+
+    def __init__(self, table: InputTable, span: HeaderRows, mapping: Mapping[str, str]) -> None:
+        self.table, self.span, self.mapping = table, span, mapping
+        self.id, self.unit = self._place("slab_id"), self._place("unit")
+        self.sizes = [place for name in _SIZES if (place := self._place(name)) is not None]
+        self.first = next(place for place, column in enumerate(table.columns) if column.header)
+        self.headers = [_keys(row) for row in table.grid.rows[span.start : span.end]]
+        self._vain_sums = 0  # each takes a pass over the table, so they are limited
+        # What every slab has a value under; a plan needs no sizes.
+        self.needed = [
+            place for place in (self.id, *self.sizes, None if self.sizes else self.unit) if place is not None
+        ]
+
+    def slab_rows(self) -> tuple[list[Row], list[str]]:
+        """The slabs' rows, and the unit whose heading each stands under, if units have headings."""
+        grid, rows, units = self.table.grid, list[Row](), list[str]()
+        left_out: dict[str, list[int]] = {_LABELLED: [], _EMPTY: []}
+        unit = self._heading(grid.rows[self.span.start - 1], bare=False) if self.span.start else None
+        headings: list[tuple[int, int]] = []  # each with the number of slabs before it
+        block = 0  # the first slab since a row that is none
+        for index, plain in enumerate(self._plain, start=self.span.end):
+            row = grid.rows[index]
+            reason = None if plain else self._reason(row, rows, block, headed=bool(unit) or not rows)
+            if reason is None:
+                rows.append(row)
+                units.append(unit or "")
+                self.table.numbers.append(grid.numbers[index])
+                continue
+            block = len(rows)
+            if reason == _HEADING:
+                unit = self._heading(row)
+                headings.append((index, len(rows)))
+            else:
+                left_out[reason].append(index)
+        # A title such as "Schedule 7" above the header is no heading, even if each page repeats it.
+        headed = len(set(units)) > 1 or (bool(rows) and bool(headings) and headings[0][1] == 0)
+        left_out[_EMPTY] += [index for index, before in headings if before == len(rows) or not headed]
+        for reason, indices in left_out.items():
+            self._report(reason, sorted(indices))
+        self._report_slabs_above()
+        return rows, units if headed else []
+
+    @cached_property
+    def _plain(self) -> list[bool]:
+        """For each row, whether it is a slab beyond doubt. Nearly all are, so this is kept quick."""
+        rows = self.table.grid.rows[self.span.end :]
+        if len(self.needed) < 2:
+            return [False] * len(rows)
+        needed, width = itemgetter(*self.needed), max(*self.needed, self.first)
+        labelled = itemgetter(self.first, self.needed[0])
+        header = _at(self.table.grid.rows[self.span.end - 1], self.needed[0])
+        has_label = cache(_SUMMARY.search)  # ids differ mostly in their last digits
+
+        def is_plain(row: Row) -> bool:
+            if len(row) <= width or "" in (cells := needed(row)) or cells[0] in (cells[1], header):
+                return False
+            if self.sizes and isinstance(cells[1], str) and not cells[1][0].isdigit():
+                return False
+            first, slab_id = labelled(row)
+            if first == "" and self.id is None:
+                return False
+            return not (has_label(str(first).rstrip(digits)) or has_label(str(slab_id).rstrip(digits)))
+
+        plain = list(map(is_plain, rows))
+        # Among ids with digits, a word may be a label in another language.
+        words = [i for i, row in enumerate(rows) if plain[i] and not _DIGIT.search(str(row[self.needed[0]]))]
+        for index in words if 2 * len(words) < sum(plain) else ():
+            plain[index] = False
+        return plain
+
+    @cached_property
+    def _slabs(self) -> list[Row]:
+        return [row for row, plain in zip(self.table.grid.rows[self.span.end :], self._plain, strict=True) if plain]
+
+    @cached_property
+    def _id_shapes(self) -> set[str]:
+        return {_shape(cell_text(_at(row, self.id))) for row in self._slabs}
+
+    def _reason(self, row: Row, before: Sequence[Row], block: int, headed: bool) -> str | None:
+        """Why a row is no slab, or None."""
+        texts, slab_id = _texts(row), cell_text(_at(row, self.id))
+        numbered = any(map(is_number, row))
+        if not numbered and _keys(row) in self.headers:
+            return _LABELLED
+        if len(texts) == 1 and texts[0].startswith(("#", "```")) and not is_error(texts[0]):
+            return _LABELLED
+        if headed and self._heading(row):
+            return _HEADING
+        if self._is_summary(row, slab_id):
+            return _LABELLED
+        # With no sound slab to compare with, or under a header in another order, each fault is better reported.
+        if not self._slabs or (not numbered and len(fields_in(row, self.mapping)) >= 3):
+            return None
+        sizes = [_amount(_at(row, place)) for place in self.sizes]
+        if is_blank(slab_id) or is_error(slab_id) or (slab_id == "0" and self.sizes and not any(sizes)):
+            if not self.sizes:
+                return None if numbered else _EMPTY
+            if not any(sizes[:2]) and sum(map(bool, sizes)) < 2:
+                return _EMPTY
+            return _LABELLED if self._is_unlabelled_summary(sizes, before, block) else None
+        if _shape(slab_id) in self._id_shapes or _CODE.fullmatch(slab_id):
+            return None
+        if not self.sizes:
+            return _EMPTY if re.search("[:：]", slab_id) or (len(texts) == 1 and " " in slab_id) else None
+        if self._is_unlabelled_summary(sizes, before, block):
+            return _LABELLED
+        in_unit = self.unit is not None and is_number(_at(row, self.unit)) and not re.search("[:：]", slab_id)
+        return None if in_unit or sum(map(bool, sizes)) >= 2 else _EMPTY
+
+    def _is_summary(self, row: Row, slab_id: str) -> bool:
+        first = _at(row, self.first)
+        if self.table.own and is_number(first) and slab_id:
+            return False  # in hotroll's own plan, a row with a unit is a slab whatever its id
+        complete = all(_at(row, place) != "" for place in self.needed) and (
+            not self.sizes or all(is_number(_at(row, place)) for place in self.sizes)
+        )
+        if slab_id and (_ONLY_SUMMARY.fullmatch(slab_id) or (not complete and self._is_label(slab_id))):
+            return True
+        if not complete or (not slab_id and first == ""):
+            return any(map(self._is_label, [str(first)] if slab_id else _texts(row)))
+        # A label in place of a serial number, with perhaps a count in place of the id.
+        serial = self._slabs and is_number(_at(self._slabs[0], self.first))
+        return bool((serial or self.id is None) and _ONLY_SUMMARY.fullmatch(str(first)))
+
+    def _is_label(self, text: str) -> bool:
+        return bool(_SUMMARY.search(text)) and not _CODE.fullmatch(text)
+
+    def _is_unlabelled_summary(self, sizes: Sequence[Decimal | None], before: Sequence[Row], block: int) -> bool:
+        """Whether a row holds the sums or the means of the slabs above it, or of those from `block` on."""
+        if self.id is None or self._vain_sums >= _MOST_SHOWN or not any(sizes):
+            return False
+        found = self._sums_up(sizes, before[block:]) or (block > 0 and self._sums_up(sizes, before))
+        self._vain_sums += not found
+        return found
+
+    def _sums_up(self, sizes: Sequence[Decimal | None], rows: Sequence[Row]) -> bool:
+        if len(rows) < 2:
+            return False
+        differ = False
+        for size, place in zip(sizes, self.sizes, strict=True):
+            if size:
+                values = [_amount(_at(row, place)) or Decimal(0) for row in rows]
+                rounding = Decimal(1).scaleb(max(int(size.normalize().as_tuple().exponent), -3)).min(1) / 2
+                if min(abs(size - sum(values)), abs(size - sum(values, Decimal(0)) / len(values))) > rounding:
+                    return False
+                differ = differ or size not in values
+        return differ
+
+    def _heading(self, row: Row, bare: bool = True) -> str | None:
+        """The unit that a row names, if it holds no more than that. With `bare`, a number alone will do."""
+        texts = _texts(row)
+        if len(texts) > 2 or (_at(row, self.id) != "" and _shape(cell_text(_at(row, self.id))) in self._id_shapes):
+            return None
+        if label := heading_label(" ".join(texts)):
+            return label
+        in_unit_column = _at(row, self.unit) != "" and row.count("") == len(row) - 1
+        is_label = re.fullmatch(r"U?\d{1,6}", texts[0]) or (in_unit_column and not _SUMMARY.search(texts[0]))
+        return texts[0] if bare and len(texts) == 1 and is_label and self._slabs else None
+
+    def _place(self, name: str) -> int | None:
+        column = self.table.likeliest(name, self.mapping)
+        return None if column is None else self.table.columns.index(column)
+
+    def _report(self, reason: str, indices: Sequence[int]) -> None:
+        grid = self.table.grid
+        if indices:
+            rows = [f"row {grid.numbers[index]} ({quoted(_texts(grid.rows[index])[0])})" for index in indices]
+            self.table.warn(f"left out as {reason}: {listed(rows, _MOST_SHOWN)}.")
+
+    def _report_slabs_above(self) -> None:
+        grid, places = self.table.grid, self.sizes or self.needed
+        above = zip(grid.numbers[: self.span.start], grid.rows, strict=False)
+        if numbers := [n for n, row in above if len(places) > 1 and all(is_number(_at(row, each)) for each in places)]:
+            self.table.warn(f"left out as above the header, though with a slab's numbers: {rows_named(numbers)}.")
+
+
+def _at(row: Row, place: int | None) -> RawCell:
+    return row[place] if place is not None and place < len(row) else ""
+
+
+def _texts(row: Row) -> list[str]:
+    """A cell merged across columns counts once."""
+    return list(dict.fromkeys(cell_text(cell) for cell in row if cell != ""))
+
+
+def _keys(row: Row) -> dict[int, str]:
+    return {place: parse_header(cell_text(cell)).key for place, cell in enumerate(row) if cell != ""}
+
+
+def _amount(cell: RawCell) -> Decimal | None:
+    """A size, even one such as "1250 mm", which is refused later."""
+    if isinstance(cell, str):
+        cell = re.sub(r"\s*[a-z]{1,2}$", "", cell)
+    number = parse_number(cell, ".") or parse_number(cell, ",")
+    return number if number and number.is_finite() and abs(number) < 10**15 else None
+
+
+def _shape(slab_id: str) -> str:
+    """The same for ids such as "A-0012" and "B-0345"."""
+    return re.sub(r"\d", "9", re.sub(r"[A-Za-z]", "A", unicodedata.normalize("NFKC", slab_id)))
