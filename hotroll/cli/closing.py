@@ -32,7 +32,9 @@ _STOPS = {
     "target": "at the target",
     "interrupt": "by an interruption",
 }
-_MOST_ROWS = 100
+_MOST_ROWS = 60
+_MOST_BREACHES = 60  # in all, but a few of each rule
+_FEW = 3
 
 
 def show_result(result: Result) -> None:
@@ -93,14 +95,15 @@ def _show_breaches(breaches: list[dict[str, Any]]) -> None:
     groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
     for breach in sorted(breaches, key=lambda breach: not breach["hard"]):
         groups.setdefault((breach["rule"], breach["relax"]), []).append(breach)
+    most = len(breaches) if len(breaches) <= _MOST_BREACHES else max(_FEW, _MOST_BREACHES // len(groups))
     for group in groups.values():
         first = group[0]
         say()
         say(f"{first['rule']}: {counted(len(group), 'breach')}{_remedy(first)}", "red" if first["hard"] else "yellow")
-        for breach in group[: 5 * _MOST_ROWS]:
+        for breach in group[:most]:
             say(f"  {with_flags(breach['message'])}")
-        if len(group) > 5 * _MOST_ROWS:
-            say(f"  ... and {len(group) - 5 * _MOST_ROWS:,} more; summary.json in the --out folder has them all")
+        if len(group) > most:
+            say(f"  ... and {len(group) - most:,} more; summary.json in the --out folder has them all")
 
 
 def _remedy(breach: dict[str, Any]) -> str:

@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -78,18 +79,29 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 
 def csv_text(rows: Iterable[Iterable[Any]], number_format: str = "", line_end: str = "\r\n") -> str:
-    def cell(value: Any) -> str:
-        return "" if value is None else guard(value) if isinstance(value, str) else format(value, number_format)
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator=line_end).writerows(map(cell, row) for row in rows)
-    return text.getvalue()
+    return _csv(([_csv_cell(value, number_format) for value in row] for row in rows), line_end)
 
 
 def table_csv(table: Any, number_format: str = "") -> bytes:
     """An Arrow table as CSV. Without the byte-order mark, Excel takes UTF-8 for a local code page."""
-    rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
-    return csv_text([table.column_names, *rows], number_format).encode("utf-8-sig", errors="replace")
+
+    def texts(column: Any) -> list[str]:
+        values = column.to_pylist()
+        distinct = {value: _csv_cell(value, number_format) for value in set(values)}  # mostly few
+        return [distinct[value] for value in values]
+
+    rows = chain([map(guard, table.column_names)], zip(*map(texts, table.columns), strict=True))
+    return _csv(rows, "\r\n").encode("utf-8-sig", errors="replace")
+
+
+def _csv_cell(value: Any, number_format: str) -> str:
+    return "" if value is None else guard(value) if isinstance(value, str) else format(value, number_format)
+
+
+def _csv(rows: Iterable[Iterable[str]], line_end: str) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator=line_end).writerows(rows)
+    return text.getvalue()
 
 
 def guard(cell: str) -> str:

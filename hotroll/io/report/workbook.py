@@ -3,19 +3,22 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+import pyarrow as pa
 import xlsxwriter
 
 from hotroll.io.report import readout
 from hotroll.io.report.readout import Cell, Listing
+from hotroll.io.report.sheet_rows import SheetRows, with_rows
 from hotroll.io.run.plan_tables import KINDS, carried_columns
 from hotroll.io.run.results import Run
 from hotroll.model.problem import Pool
 from hotroll.model.wording import shown
+
+Columns = Sequence[Sequence[Cell]]
 
 _A4 = 9
 _SUMMARY_WIDTH = 12
@@ -46,16 +49,15 @@ def workbook(run: Run) -> bytes:
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         _summary_sheet(_Sheet(book, "Summary", run), run)
-        plan = _plan_listing(run)
-        page = _table_sheet(_Sheet(book, "Plan", run), plan).page
-        if isinstance(run.instance, Pool):  # each unit starts a page, to be handed out on its own
-            page.set_h_pagebreaks([row for row, (a, b) in enumerate(pairwise(plan.rows), start=2) if a[0] != b[0]])
+        sheets = [_plan_sheet(_Sheet(book, "Plan", run), run)]
         if run.score.breaches:
-            _table_sheet(_Sheet(book, "Breaches", run), readout.breach_listing(run))
+            breaches = readout.breach_listing(run)
+            sheet = _Sheet(book, "Breaches", run)
+            sheets.append(_table_sheet(sheet, breaches.headers, _columns(breaches), breaches.marks))
         if yard := readout.yard_listing(run):
-            yard = replace(yard, headers=run.tables["yard"].column_names)  # so that it can be the next pool
-            _table_sheet(_Sheet(book, "Yard", run), _with_numbers(run, yard))
-    return data.getvalue()
+            sheet, table = _Sheet(book, "Yard", run), run.tables["yard"]  # under its own names, to be the next pool
+            sheets.append(_table_sheet(sheet, table.column_names, _with_numbers(run, table), yard.marks))
+    return with_rows(data.getvalue(), sheets)
 
 
 class _Sheet:
@@ -96,18 +98,20 @@ class _Sheet:
         self.fit_row(row, _width(text) / (_SUMMARY_WIDTH * len(columns)))
 
     def fit_row(self, row: int, lines: float) -> None:
-        """Not every spreadsheet makes room for wrapped text by itself. Words wrap early, hence the allowance."""
-        self.page.set_row(row, min(_MAX_HEIGHT, _LINE_HEIGHT * (1 + int(1.2 * lines)) + 2))
+        self.page.set_row(row, _height(lines))
 
-    def put_listing(self, top: int, listing: Listing, header_style: str = "") -> int:
+    def put_headers(self, row: int, headers: Sequence[str], kinds: Sequence[tuple[str, ...]], style: str = "") -> None:
+        for column, header in enumerate(headers):
+            self.put(row, column, header, "header", kinds[column][0], style)
+
+    def put_listing(self, top: int, listing: Listing) -> int:
         """Returns the first row below it."""
-        kinds = _column_styles(listing)
-        for column, header in enumerate(listing.headers):
-            self.put(top, column, header, "header", kinds[column][0], header_style)
-        wrapped = [column for column, styles in enumerate(kinds) if "wrap" in styles]
+        columns = _columns(listing)
+        kinds = [_column_styles(set(column)) for column in columns]
+        self.put_headers(top, listing.headers, kinds)
+        for row, height in enumerate(_heights(columns, kinds), start=top + 1):
+            self.page.set_row(row, height)
         for row, cells in enumerate(listing.rows):
-            if wrapped:
-                self.fit_row(top + 1 + row, max(_width(str(cells[column])) for column in wrapped) / _MAX_WIDTH)
             mark = listing.marks.get(row, "")
             for column, cell in enumerate(cells):
                 self.put(top + 1 + row, column, cell, "row", *kinds[column], mark)
@@ -149,80 +153,100 @@ def _put_texts(sheet: _Sheet, row: int, columns: range, listing: Listing) -> int
     return row + 2 + len(listing.rows)
 
 
-def _table_sheet(sheet: _Sheet, listing: Listing) -> _Sheet:
+def _table_sheet(sheet: _Sheet, headers: Sequence[str], columns: Columns, marks: Mapping[int, str]) -> SheetRows:
     """One table from the first row, under the names of plan.csv, so that it can be read back."""
-    narrow = [min(_MAX_WIDTH, 3 + max(map(_width, _texts(listing, i) | {"0"}))) for i in range(len(listing.headers))]
-    widths = [max(width, 3 + _width(header)) for width, header in zip(narrow, listing.headers, strict=True)]
+    distinct = [set(column) for column in columns]
+    kinds = [_column_styles(cells) for cells in distinct]
+    narrow = [min(_MAX_WIDTH, 3 + _column_width(cells)) for cells in distinct]
+    widths = [max(width, 3 + _width(header)) for width, header in zip(narrow, headers, strict=True)]
     upright = sum(widths) > _LANDSCAPE_WIDTH and sum(narrow) < 0.8 * sum(widths)
     if upright:  # else long names above short numbers would shrink the print until it cannot be read
-        sheet.page.set_row(0, min(170, 12 + 7.5 * max(map(_width, listing.headers))))
+        sheet.page.set_row(0, min(170, 12 + 7.5 * max(map(_width, headers))))
         widths = narrow
-    sheet.put_listing(0, listing, "upright" if upright else "")
+    sheet.put_headers(0, headers, kinds, "upright" if upright else "")
     for column, width in enumerate(widths):
         sheet.page.set_column(column, column, width)
     if sum(widths) > _PORTRAIT_WIDTH:
         sheet.page.set_landscape()
     sheet.page.freeze_panes(1, 0)
     sheet.page.repeat_rows(0)
-    return sheet
+    samples = sorted({"", *marks.values()})
+    for row, mark in enumerate(samples, start=1):
+        for column, kind in enumerate(kinds):
+            sheet.put(row, column, None, "row", *kind, mark)
+    return SheetRows(sheet.page.index, columns, marks, samples, _heights(columns, kinds))
 
 
-def _plan_listing(run: Run) -> Listing:
+def _plan_sheet(sheet: _Sheet, run: Run) -> SheetRows:
     plan = run.tables["plan"]
     plan = plan.drop_columns([name for kind in KINDS if (name := f"penalty_{kind}") in plan.column_names])
     marks = {}
     if isinstance(pool := run.instance, Pool):
         sections = [section.replace("_", "-") for section in plan["section"].to_pylist()]
-        plan = plan.set_column(plan.column_names.index("section"), "section", [sections])
+        plan = plan.set_column(plan.column_names.index("section"), "section", [pa.array(sections, pa.string())])
         for row, (section, rules) in enumerate(zip(sections, plan["breaches"].to_pylist(), strict=True)):
             if rules:
                 marks[row] = "priced" if pool.rules.soft.keys() >= set(rules.split()) else "hard"
             elif section == "warm-up":
                 marks[row] = "warm_up"
-    listing = Listing("Plan", plan.column_names, readout.rows_of(plan), marks=marks)
-    return _with_numbers(run, listing)
+        steps = enumerate(pairwise(plan["unit"].to_pylist()), start=2)
+        sheet.page.set_h_pagebreaks([row for row, (a, b) in steps if a != b])  # so that a unit can be handed out
+    return _table_sheet(sheet, plan.column_names, _with_numbers(run, plan), marks)
 
 
-def _with_numbers(run: Run, listing: Listing) -> Listing:
+def _with_numbers(run: Run, table: pa.Table) -> Columns:
     """Carried columns are text; those that hold only plain numbers become numbers, so that they can be summed."""
     carried = set()
     if isinstance(pool := run.instance, Pool):
         labels = {transition.column for transition in pool.rules.transition}  # to a rule, "1.0" is not "1"
         carried = {name for column, name in carried_columns(pool).items() if column not in labels}
-    numeric = {
-        column
-        for column, header in enumerate(listing.headers)
-        if header in carried and all(_PLAIN_NUMBER.fullmatch(text) for text in _texts(listing, column) if text)
-    }
-    rows = [[float(c) if i in numeric and c else c for i, c in enumerate(row)] for row in listing.rows]
-    return replace(listing, rows=rows)
+    columns = []
+    for name in table.column_names:
+        cells = table[name].to_pylist()
+        if name in carried and all(_PLAIN_NUMBER.fullmatch(text) for text in set(cells) if text):
+            cells = [float(text) if text else text for text in cells]
+        columns.append(cells)
+    return columns
 
 
-def _column_styles(listing: Listing) -> list[tuple[str, ...]]:
-    styles = []
-    for column in range(len(listing.headers)):
-        cells = [cell for row in listing.rows if (cell := row[column]) not in (None, "")]
-        if cells and not any(isinstance(cell, str) for cell in cells):
-            styles.append(_number_styles(cells))
-        else:
-            styles.append(("text", "wrap") if any(len(str(cell)) > _MAX_WIDTH - 3 for cell in cells) else ("text",))
-    return styles
+def _columns(listing: Listing) -> Columns:
+    return [[row[column] for row in listing.rows] for column in range(len(listing.headers))]
 
 
-def _number_styles(numbers: Sequence[Any]) -> tuple[str, ...]:
+def _column_styles(distinct: set[Cell]) -> tuple[str, ...]:
+    cells = distinct - {None, ""}
+    if cells and not any(isinstance(cell, str) for cell in cells):
+        return _number_styles(cells)
+    return ("text", "wrap") if any(len(str(cell)) > _MAX_WIDTH - 3 for cell in cells) else ("text",)
+
+
+def _heights(columns: Columns, kinds: Sequence[tuple[str, ...]]) -> list[float]:
+    """Of each row; none where no column wraps."""
+    wrapped = [column for column, styles in zip(columns, kinds, strict=True) if "wrap" in styles]
+    return [_height(max(_width(str(cell)) for cell in row) / _MAX_WIDTH) for row in zip(*wrapped, strict=True)]
+
+
+def _height(lines: float) -> float:
+    """Not every spreadsheet makes room for wrapped text by itself. Words wrap early, hence the allowance."""
+    return min(_MAX_HEIGHT, _LINE_HEIGHT * (1 + int(1.2 * lines)) + 2)
+
+
+def _number_styles(numbers: Collection[Any]) -> tuple[str, ...]:
     return "number", f"decimals_{_decimals(numbers)}"
 
 
 def _decimals(numbers: Iterable[Any]) -> int:
     """One count for a column, so that its decimal points line up."""
-    return max((len(shown(number).partition(".")[2]) for number in set(numbers)), default=0)
+    fractions = {number for number in numbers if number is not None and number % 1}
+    return max((len(shown(number).partition(".")[2]) for number in fractions), default=0)
 
 
-def _texts(listing: Listing, column: int) -> set[str]:
-    """The distinct cells of a column, as they will be shown."""
-    cells = {row[column] for row in listing.rows} - {None}
-    decimals = _decimals(cell for cell in cells if not isinstance(cell, str))
-    return {cell if isinstance(cell, str) else f"{cell:,.{decimals}f}" for cell in cells}
+def _column_width(distinct: set[Cell]) -> int:
+    """Of its widest cell, as that will be shown."""
+    numbers = [cell for cell in distinct if isinstance(cell, int | float)]
+    decimals = _decimals(numbers)
+    extremes = [f"{end(numbers, default=0):,.{decimals}f}" for end in (min, max)]
+    return max(map(_width, [*extremes, *(cell for cell in distinct if isinstance(cell, str))]))
 
 
 def _width(text: str) -> int:

@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import Any
 
 import pyarrow as pa
@@ -14,9 +14,10 @@ from hotroll.model.check import distance, left_in_yard, step_penalties, warm_up_
 from hotroll.model.check.routing import as_decimal, route_cost
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
-from hotroll.model.rules import RULES, STEP_SCOPES
+from hotroll.model.rules import RULES, STEP_SCOPES, ZERO
 
 Row = dict[str, Any]
+Columns = dict[str, list[Any]]
 
 KINDS = ("width", "thickness", "hardness", *TEMPS, "transition")
 """The kinds of penalty; the plan has a column `penalty_<kind>` for each that the pool can incur."""
@@ -81,18 +82,20 @@ def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]
     penalties = dict.fromkeys([*(f"penalty_{kind}" for kind in penalty_kinds(pool)), "penalty"], _REAL)
     totals = {total.column: f"total_{total.column}" for total in pool.rules.unit_total}
 
-    def cells(slab: Slab) -> Row:
-        numbers = {name: getattr(slab, name) for name in given}
-        return {"slab_id": slab.slab_id, **numbers, **{carried[key]: text for key, text in slab.extra.items()}}
+    def own_columns(slabs: Sequence[Slab]) -> Columns:
+        columns = {name: list(map(attrgetter(name), slabs)) for name in ("slab_id", *given)}
+        return columns | {name: [slab.extra.get(key) for slab in slabs] for key, name in carried.items()}
 
-    rows, units = [], []
+    rolled: Columns = defaultdict(list)
+    units = []
     for number, members in sorted(plan.units.items()):
         slabs = [pool.slabs[index] for index in members]
-        steps = list(_steps(pool, slabs, breaches[number]))
-        rows += [{"unit": number, **cells(slab), **step} for slab, step in zip(slabs, steps, strict=True)]
+        steps = _steps(pool, slabs, breaches[number])
+        for name, cells in ({"unit": [number] * len(slabs)} | own_columns(slabs) | steps).items():
+            rolled[name] += cells
         units.append(
             {"unit": number, **_unit_shape(slabs, steps), **_verdict(breaches[number])}
-            | {name: sum(step.get(name, 0) for step in steps) for name in penalties}
+            | {name: sum(steps[name]) for name in penalties}
             | {name: sum(slab.amounts.get(column, 0) for slab in slabs) for column, name in totals.items()}
         )
 
@@ -100,15 +103,15 @@ def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]
     unit_types = dict.fromkeys(("unit", "slabs", "warm_up_slabs"), _INT)
     unit_types |= dict.fromkeys(("length_m", "max_width_mm", "min_width_mm", *totals.values()), _REAL)
     tables = {
-        "plan": _table(rows, plan_types | {"breaches": _TEXT}),
+        "plan": _of_columns(rolled, plan_types | {"breaches": _TEXT}),
         "units": _table(units, unit_types | penalties | _VERDICT),
     }
     if (yard := left_in_yard(pool, plan)) or "skip_penalty" in given:
-        tables["yard"] = _table(list(map(cells, yard)), {"slab_id": _TEXT, **slab_types})
+        tables["yard"] = _of_columns(own_columns(yard), {"slab_id": _TEXT, **slab_types})
     return tables
 
 
-def _steps(pool: Pool, slabs: Sequence[Slab], breaches: Iterable[Breach]) -> Iterator[Row]:
+def _steps(pool: Pool, slabs: Sequence[Slab], breaches: Iterable[Breach]) -> Columns:
     """For each slab of a unit, its place there and what the step to it costs and breaks."""
     warm_up = warm_up_count(slabs, pool.rules)
     ids = [slab.slab_id for slab in slabs]
@@ -116,24 +119,21 @@ def _steps(pool: Pool, slabs: Sequence[Slab], breaches: Iterable[Breach]) -> Ite
     for breach in breaches:
         for i in breach_rows(ids, breach):
             broken[i].add(breach.rule)
-    start = Decimal(0)
-    for i, slab in enumerate(slabs):
-        points = step_penalties(slabs[i - 1], slab, pool.rules) if i else {}
-        yield {
-            "position": i + 1,
-            "section": "warm_up" if i < warm_up else "body",
-            "start_m": start,
-            **{f"penalty_{kind}": points.get(kind, 0) for kind in KINDS},
-            "penalty": sum(points.values()),
-            "breaches": " ".join(sorted(broken.get(i, ()))),
-        }
-        start += slab.length_m
+    points = [dict.fromkeys(KINDS, ZERO), *(step_penalties(a, b, pool.rules) for a, b in pairwise(slabs))]
+    return {
+        "position": list(range(1, len(slabs) + 1)),
+        "section": ["warm_up"] * warm_up + ["body"] * (len(slabs) - warm_up),
+        "start_m": list(accumulate((slab.length_m for slab in slabs[:-1]), initial=ZERO)),
+        **{f"penalty_{kind}": [step[kind] for step in points] for kind in KINDS},
+        "penalty": [sum(step.values(), ZERO) for step in points],
+        "breaches": [" ".join(sorted(broken[i])) if i in broken else "" for i in range(len(slabs))],
+    }
 
 
-def _unit_shape(slabs: Sequence[Slab], steps: Sequence[Row]) -> Row:
+def _unit_shape(slabs: Sequence[Slab], steps: Columns) -> Row:
     return {
         "slabs": len(slabs),
-        "warm_up_slabs": sum(step["section"] == "warm_up" for step in steps),
+        "warm_up_slabs": steps["section"].count("warm_up"),
         "length_m": sum(slab.length_m for slab in slabs),
         "max_width_mm": max(slab.width_mm for slab in slabs),
         "min_width_mm": min(slab.width_mm for slab in slabs),
@@ -167,8 +167,11 @@ def _routing_tables(routing: Routing, plan: Plan, breaches: Mapping[Any, list[Br
 
 
 def _table(rows: Sequence[Row], types: Mapping[str, pa.DataType]) -> pa.Table:
-    def column(name: str, kind: pa.DataType) -> pa.Array:
-        values = [row.get(name) for row in rows]
+    return _of_columns({name: [row.get(name) for row in rows] for name in types}, types)
+
+
+def _of_columns(columns: Columns, types: Mapping[str, pa.DataType]) -> pa.Table:
+    def array(values: list[Any], kind: pa.DataType) -> pa.Array:
         return pa.array([None if v is None else float(v) for v in values] if kind == _REAL else values, kind)
 
-    return pa.table({name: column(name, kind) for name, kind in types.items()})
+    return pa.table({name: array(columns[name], kind) for name, kind in types.items()})

@@ -4,7 +4,9 @@ import hashlib
 import json
 from dataclasses import fields, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pyarrow as pa
 
@@ -15,13 +17,16 @@ from hotroll.model.problem import Instance, Pool, Routing, Slab
 SLAB_NUMBERS = tuple(field.name for field in fields(Slab) if field.name not in ("slab_id", "extra", "amounts"))
 UNIT_NUMBERS = ("earliest_unit", "latest_unit")
 _ROUTING_RULES = ("capacity", "rounding", "routes")
+_input_hashes: WeakKeyDictionary[Pool, str] = WeakKeyDictionary()  # a run asks before its search and after it
 
 
 def fingerprint(instance: Instance) -> dict[str, str]:
     """SHA-256 of the input and of the rules, by content: the file's name and format play no part."""
     if isinstance(instance, Pool):
         rules = rules_to_dict(replace(instance.rules, columns={}))  # what they select shows in the input
-        return {"input": _hash([_slab_record(slab) for slab in instance.slabs]), "rules": _hash(rules)}
+        if instance not in _input_hashes:
+            _input_hashes[instance] = _hash([_slab_record(slab) for slab in instance.slabs])
+        return {"input": _input_hashes[instance], "rules": _hash(rules)}
     digest = hashlib.sha256()
     for array in (instance.demands, instance.coords, instance.matrix):
         digest.update(b"-" if array is None else array.astype("<f8", order="C", copy=False).data)
@@ -85,6 +90,7 @@ def _slab(record: dict[str, Any]) -> Slab:
     return Slab(record["slab_id"], **numbers, extra=dict(record["extra"]), amounts=amounts)
 
 
+@lru_cache(maxsize=2**14)  # a pool has few distinct numbers
 def _exact(value: Decimal | int) -> str:
     return f"{Decimal(value).normalize():f}"
 

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from hotroll.model.problem import TEMPS, Slab
+from hotroll.model.problem import Slab
 from hotroll.model.rules import ZERO, Bands, Rules, Transition
 
 
@@ -10,20 +10,33 @@ def step_penalties(a: Slab, b: Slab, rules: Rules) -> dict[str, Decimal]:
     """The points for rolling `b` after `a`, by kind; every kind is present."""
     tables = rules.penalty
     width, thickness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm
-    temps = temp_jumps(a, b)
+    discharge, finishing, coiling = temp_jumps(a, b)
+    transition = ZERO
+    for rule in rules.transition:
+        if matches(rule, a, b):
+            transition += rule.penalty
     return {
         "width": _points(tables.wider if width > 0 else tables.narrower, abs(width)),
         "thickness": _points(tables.thicker if thickness > 0 else tables.thinner, abs(thickness)),
         "hardness": _points(tables.hardness, abs(b.hardness - a.hardness)),
-        **{name: _points(getattr(tables, name), temps.get(name, ZERO)) for name in TEMPS},
-        "transition": sum((rule.penalty for rule in rules.transition if matches(rule, a, b)), ZERO),
+        "discharge_temp": _points(tables.discharge_temp, discharge),
+        "finishing_temp": _points(tables.finishing_temp, finishing),
+        "coiling_temp": _points(tables.coiling_temp, coiling),
+        "transition": transition,
     }
 
 
-def temp_jumps(a: Slab, b: Slab) -> dict[str, Decimal]:
-    """The size of the jump in each temperature that the slabs have."""
-    pairs = ((name, getattr(a, name + "_c"), getattr(b, name + "_c")) for name in TEMPS)
-    return {name: abs(after - before) for name, before, after in pairs if before is not None and after is not None}
+def temp_jumps(a: Slab, b: Slab) -> tuple[Decimal, Decimal, Decimal]:
+    """The size of the jump in the discharge, finishing and coiling temperature; none where the slabs lack it."""
+    return (
+        _jump(a.discharge_temp_c, b.discharge_temp_c),
+        _jump(a.finishing_temp_c, b.finishing_temp_c),
+        _jump(a.coiling_temp_c, b.coiling_temp_c),
+    )
+
+
+def _jump(before: Decimal | None, after: Decimal | None) -> Decimal:
+    return ZERO if before is None or after is None else abs(after - before)
 
 
 def matches(rule: Transition, a: Slab, b: Slab) -> bool:

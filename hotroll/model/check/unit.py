@@ -67,18 +67,21 @@ def _breach(number: int, fault: Fault, rules: Rules) -> Breach:
     return Breach(fault.rule, number, ids, value, limit, fault.key, hard, f"{place}: {fault.text}")
 
 
-def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> Faults:
+def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> list[Fault]:
     """A fault for each of the rule's declared keys that `value` does not keep."""
+    faults = []
     for path, key in RULE_KEYS[rule].items():
-        yield from _beyond(rule, slabs, what, value, rules.value(key), path)
+        faults += _beyond(rule, slabs, what, value, rules.value(key), path)
+    return faults
 
 
-def _beyond(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> Faults:
+def _beyond(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> list[Fault]:
     """A fault if `value` is above `limit`, or below it for a `min` key. In `what`, `{}` stands for the value."""
-    if limit is not None and (value < limit if ".min" in key else value > limit):
-        before, _, after = what.rpartition("{}")  # not str.format: a user's column name may hold braces
-        side = "below the minimum" if value < limit else "above the limit"
-        yield Fault(rule, slabs, value, limit, key, f"{before}{figure(value)}{after}, {side} of {figure(limit)}")
+    if limit is None or (value >= limit if ".min" in key else value <= limit):
+        return []
+    before, _, after = what.rpartition("{}")  # not str.format: a user's column name may hold braces
+    side = "below the minimum" if value < limit else "above the limit"
+    return [Fault(rule, slabs, value, limit, key, f"{before}{figure(value)}{after}, {side} of {figure(limit)}")]
 
 
 def _totals(slabs: Slabs, rules: Rules) -> Faults:
@@ -111,7 +114,7 @@ def _body_step(step: tuple[Slab, Slab], rules: Rules) -> Faults:
     if abs(rise) > tolerance and thickness and hardness:
         sizes = f"by {figure(rise)} mm, {figure(thickness)} mm and {figure(hardness)}"
         yield Fault("triple_change", step, 3, 2, "", f"width, thickness and hardness change at once, {sizes}")
-    temp = max(temp_jumps(a, b).values(), default=0) if body.max_temp_jump_c is not None else 0
+    temp = max(temp_jumps(a, b)) if body.max_temp_jump_c is not None else 0
     yield from _outside("width_drop", step, "width drops by {} mm", -rise, rules)
     yield from _outside("thickness_jump", step, "thickness jumps by {} mm", abs(thickness), rules)
     yield from _outside("hardness_jump", step, "hardness jumps by {}", abs(hardness), rules)

@@ -3,10 +3,12 @@ from dataclasses import replace
 from decimal import Decimal
 
 import openpyxl
+from python_calamine import CalamineWorkbook
 
 from hotroll.io.report.workbook import workbook
 from hotroll.io.run.results import build_run
-from hotroll.model.rules import Transition
+from hotroll.model.plan import Plan
+from hotroll.model.rules import Rules, Transition
 
 
 def opened(run):
@@ -25,6 +27,30 @@ def test_users_text_stays_text(awkward):
     assert {cell.value for cell in column(book["Plan"], "lot")} == {"0012"}
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+
+
+def test_text_that_xml_cannot_hold_comes_back_as_it_was(small_pool):
+    texts = ["a\x01b\rc\nd", "_x0041_x0042_", " a & <b> ", "\U0001f600" * 20_000]
+    slabs = tuple(replace(slab, extra={"note": text}) for slab, text in zip(small_pool.slabs, texts, strict=True))
+    run = build_run(replace(small_pool, slabs=slabs), Plan.of([range(4)]))
+    headers, *rows = CalamineWorkbook.from_filelike(io.BytesIO(workbook(run))).get_sheet_by_name("Plan").to_python()
+    assert [row[headers.index("note")] for row in rows] == [*texts[:3], texts[3][:16_383]]  # Excel's limit
+
+
+def test_every_cell_of_the_plan_has_its_value_and_its_rows_style(solved):
+    sheet, plan = opened(solved)["Plan"], solved.tables["plan"]
+    assert sheet.max_row == 1 + len(plan)
+    for name in ("unit", "slab_id", "thickness_mm", "start_m", "penalty"):
+        assert [cell.value for cell in column(sheet, name)] == plan[name].to_pylist()
+    yellow = [cell.fill.fgColor.rgb == "FFFFF2CC" for cell in column(sheet, "penalty")]
+    assert yellow == [section == "warm_up" for section in plan["section"].to_pylist()]
+    assert any(yellow)
+    assert {cell.number_format for cell in column(sheet, "slab_id")} == {"@"}
+
+
+def test_a_plan_with_no_rows_has_only_its_headers(small_pool):
+    book = opened(build_run(replace(small_pool, rules=Rules()), Plan({})))
+    assert (book["Plan"].max_row, book["Yard"].max_row) == (1, 5)
 
 
 def test_a_broken_plan_says_so_on_every_printed_page(awkward):
