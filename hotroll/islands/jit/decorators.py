@@ -7,6 +7,7 @@ import numba
 from numba.core import types
 
 from hotroll.islands.cache import kernel_folder
+from hotroll.islands.seals import seal_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,6 +44,8 @@ def entry(function: F) -> F:
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(kernel_folder())  # read once, on decorating
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
+        dispatcher = numba.njit(cache=True, nogil=True, **_COMMON)(function)
     finally:
         config.CACHE_DIR = usual
+    seal_cache(dispatcher)
+    return cast(F, dispatcher)
