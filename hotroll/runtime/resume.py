@@ -11,6 +11,7 @@ from hotroll.io.rules import rules_to_dict
 from hotroll.io.run.checkpoint import Checkpoint, Setup, read_checkpoint
 from hotroll.io.run.layout import CHECKPOINT
 from hotroll.io.run.problem_table import fingerprint, routing_rules
+from hotroll.io.run.table_hash import table_hash
 from hotroll.model.errors import InputError
 from hotroll.model.nested import flattened
 from hotroll.model.options import SearchOptions, Stop
@@ -23,7 +24,8 @@ log = logging.getLogger(__name__)
 
 def identified(setup: Setup, instance: Instance) -> Setup:
     rules = _rule_keys(instance.rules) if isinstance(instance, Pool) else _dotted(routing_rules(instance))
-    return replace(setup, input_hash=fingerprint(instance)["input"], rules=rules)
+    by_value = table_hash(instance) if isinstance(instance, Pool) else ""
+    return replace(setup, input_hash=fingerprint(instance)["input"], rules=rules, table_hash=by_value)
 
 
 def stored_checkpoint(folder: Folder, instance: Instance, asked: Setup) -> Checkpoint | None:
@@ -36,7 +38,8 @@ def stored_checkpoint(folder: Folder, instance: Instance, asked: Setup) -> Check
     defaults = _rule_keys(Rules()) if isinstance(instance, Pool) else {}  # for keys that came with a later release
     if changes := _changes(defaults | saved.setup.rules, defaults | asked.rules):
         raise InputError(f"{folder}: the rules have changed since its checkpoint ({listed(changes)}); {remedy}")
-    if asked.input_hash != saved.setup.input_hash:
+    is_same_table = bool(asked.table_hash) and asked.table_hash == saved.setup.table_hash
+    if asked.input_hash != saved.setup.input_hash and not is_same_table:
         raise InputError(f"{folder}: the input ({instance.name}) has changed since its checkpoint; {remedy}")
     _warn_of_ignored(asked, saved.setup)
     return saved

@@ -38,6 +38,7 @@ class Setup:
     keep_units: int = 0
     input_hash: str = ""
     rules: dict[str, Any] = field(default_factory=dict)  # by dotted key, so that a change can be named
+    table_hash: str = ""  # as `input_hash`, but the same for every file format; older checkpoints lack it
 
 
 class Position(NamedTuple):
@@ -76,6 +77,7 @@ def checkpoint_bytes(checkpoint: Checkpoint) -> bytes:
         "keep_units": setup.keep_units,
         "input_hash": setup.input_hash,
         "rules": setup.rules,
+        "table_hash": setup.table_hash,
         "position": checkpoint.position._asdict(),
         "counts": checkpoint.counts,
     }
@@ -124,6 +126,7 @@ def _checkpoint(facts: Mapping[str, Any], columns: _Columns) -> Checkpoint:
             facts["keep_units"],
             facts["input_hash"],
             facts["rules"],
+            facts.get("table_hash", ""),
         ),
         Position(**facts["position"]),
         _plan("plan", columns),
