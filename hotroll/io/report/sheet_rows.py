@@ -108,4 +108,4 @@ def _cell_endings(column: Sequence[Cell], texts: _SharedTexts) -> Iterator[str]:
         return f"><v>{cell:.16G}</v></c>" if math.isfinite(cell) else ' t="e"><v>#NUM!</v></c>'
 
     endings = {cell: ending(cell) for cell in dict.fromkeys(column)}
-    return (endings[cell] for cell in column)
+    return map(endings.__getitem__, column)
