@@ -206,18 +206,18 @@ class Folder:
                     self._fs.delete_file(partial)
 
     def _move_all(self, moves: Sequence[tuple[str, str, str]]) -> None:
-        """Each is a file's name, a source and a target. If one fails, those before it are undone."""
+        """Each is a file's name, a source and a target. If one fails or is interrupted, those before it are undone."""
         undo: list[tuple[str, str]] = []
         try:
             for name, source, target in moves:
                 with self._explaining(f"replace {name}", InTheWayError):
                     self._fs.move(source, target)
                 undo.append((target, source))
-        except InTheWayError:
-            with suppress(OSError):
-                for move in reversed(undo):
-                    self._fs.move(*move)
-            raise
+        finally:
+            if len(undo) < len(moves):
+                with suppress(OSError):
+                    for move in reversed(undo):
+                        self._fs.move(*move)
 
     def _put(self, path: str, data: bytes) -> None:
         if isinstance(self._fs, fs.LocalFileSystem):

@@ -1,4 +1,5 @@
 import errno
+import itertools
 import os
 
 import pytest
@@ -86,6 +87,22 @@ def test_a_save_cut_short_shows_no_summary_and_can_be_overwritten(solved, save, 
             save(solved, overwrite=True)
     assert not (tmp_path / "summary.json").exists()
     assert load_run(save(solved, overwrite=True)).plan == solved.plan
+
+
+@pytest.mark.parametrize("move", [3, 14])
+def test_ctrl_c_in_the_middle_of_a_save_puts_the_earlier_result_back(solved, save, tmp_path, monkeypatch, move):
+    class Interrupted(fs.LocalFileSystem):
+        def move(self, source, target):
+            if next(moves) == move:
+                raise KeyboardInterrupt
+            super().move(source, target)
+
+    save(solved)
+    before, moves = contents(tmp_path), itertools.count()
+    monkeypatch.setattr(folder_module, "_resolve", lambda path: (Interrupted(), path))
+    with pytest.raises(KeyboardInterrupt):
+        save(build_run(solved.instance, solved.baseline), overwrite=True)
+    assert contents(tmp_path) == before
 
 
 def test_a_claim_clears_away_half_written_files(tmp_path):
