@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from hotroll.io.rules.writer import toml_pair
@@ -17,6 +18,7 @@ _MISTAKEN_FOR = {"mm": ("m", "in", "cm"), "m": ("km", "mm", "ft"), "°C": ("F", 
 _USUAL = {"width_mm": 1350, "thickness_mm": 4, "length_m": 700}
 _HEAVIEST_KG = 100_000
 _ID = re.compile(r"(?:slab|coil|piece|serial|id|no|nr|number|号)$")
+_NO_SIZE = re.compile(rf"{WEIGHT.pattern}|{GRADE.pattern}|(?:id|no|nr|number|号)$|temp|温")
 
 
 class Guess(NamedTuple):
@@ -101,12 +103,25 @@ def guess_source(name: str, candidates: Sequence[Column], free: Sequence[Column]
         return guess_weight(weights[0])
     if field and field.plausible:
         for column, value in numeric.items():
-            if field.is_plausible(value) and not column.before_rolling:
+            is_other = column.before_rolling or _NO_SIZE.search(parse_header(column.header).key)
+            if field.is_plausible(value) and not is_other:
                 return Guess(name, column.header, "a guess from its values")
     if candidates:
         return Guess(name, candidates[0].header, "only if that is the rolled strip's")
     if name == "length_m":
         return Guess(name, {"value": _USUAL[name]}, "put in the usual length of a strip, in m")
+    return Guess(name, "HEADER", "put in the column's header")
+
+
+def guess_named(table: InputTable, name: str, candidates: Sequence[Column]) -> Guess:
+    """For a column that a rule names, such as "grade"."""
+    key = parse_header(name).key
+    keys = {parse_header(column.header).key: column for column in reversed(table.columns) if column.header}
+    like = [each for each in keys if key in each] + get_close_matches(key, keys)
+    like += [each for kind in (WEIGHT, GRADE) if kind.search(key) for each in keys if kind.search(each)]
+    others = [keys[each] for each in like if not keys[each].names(FIELDS["hardness"])]
+    if found := [*candidates, *others]:
+        return Guess(name, table.name_of(found[0]))
     return Guess(name, "HEADER", "put in the column's header")
 
 

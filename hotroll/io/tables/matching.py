@@ -26,7 +26,10 @@ class ColumnsError(InputError):
         """`given` are the names that `[columns]` has already."""
         self.finding, self.guesses = finding, guesses
         if not given:
-            remedy = ["Check these lines, and paste them at the end of the rules file:", "  [columns]"]
+            remedy = [
+                "Check these lines, and paste them at the end of the rules file, or into a new one:",
+                "  [columns]",
+            ]
         elif again := [guess.name for guess in guesses if guess.name in given]:
             remedy = [f"Check these lines, and paste them under [columns], in place of those for {listed(again)}:"]
         else:
@@ -158,7 +161,9 @@ def _guesses(
     guesses, chosen = {}, dict(settled)
     for name in problems:
         free = [column for column in table.columns if column not in chosen.values()]
-        candidates = [] if name == "hardness" and all(map(_holds_words, found[name])) else found[name]
+        candidates = found[name] or (_candidates(FIELDS[name], free, True) if name in FIELDS else [])
+        if name == "hardness":
+            candidates = [column for column in candidates if not _holds_words(column)]
         guesses[name] = guess = guess_source(name, candidates, free)
         if isinstance(guess.source, str) and (columns := table.called(guess.source)):
             chosen[name] = columns[0]

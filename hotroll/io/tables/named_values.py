@@ -1,12 +1,22 @@
 """Values that rules name and no slab has. Misspelt or garbled, they would lift a ban unnoticed."""
 
-from collections.abc import Collection
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
 
 from hotroll.io.code_pages import misreadings
 from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.table import InputTable
 from hotroll.model.errors import InputError
 from hotroll.model.wording import listed
+
+
+def as_named(cells: Iterable[str], named: Collection[str]) -> list[str]:
+    """Unicode has two ways to write "ü", and macOS uses the other. Spell each cell as the rules do."""
+    texts = list(cells)
+    spellings = {unicodedata.normalize("NFC", value): value for value in named}
+    composed = {text: unicodedata.normalize("NFC", text) for text in set(texts)}
+    return [spellings.get(composed[text], composed[text]) for text in texts]
 
 
 def check_named_values(table: InputTable, rule: str, column: str, named: set[str], cells: Collection[str]) -> None:
@@ -19,9 +29,13 @@ def check_named_values(table: InputTable, rule: str, column: str, named: set[str
                 f"{table.name}: {column} has {quoted(twins[0])} where a [[{rule}]] has {quoted(value)}, which is the "
                 "same text in another encoding. Save the rules file and the table as UTF-8."
             )
-    folded = {value.casefold() for value in named}
-    if near := [quoted(value) for value in sorted(unnamed) if value.casefold() in folded]:
-        table.warn(f"{column} has {listed(near)}, which a [[{rule}]] spells in another case and so misses.")
+    folded = set(map(_folded, named))
+    if near := [quoted(value) for value in sorted(unnamed) if _folded(value) in folded]:
+        table.warn(f"{column} has {listed(near)}, which a [[{rule}]] spells otherwise and so misses.")
     if absent:
         values = listed(list(map(quoted, absent)), 40)
         table.warn(f"a [[{rule}]] names {values}, which no slab has as its {column}. Check the spelling.")
+
+
+def _folded(value: str) -> str:
+    return re.sub(r"[\s._-]|。", "", unicodedata.normalize("NFKC", value)).casefold()

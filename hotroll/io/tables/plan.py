@@ -8,7 +8,7 @@ from itertools import pairwise
 from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
-from hotroll.io.tables.matching import match_columns
+from hotroll.io.tables.matching import ColumnsError, match_columns
 from hotroll.io.tables.numbers import decimal_mark, is_blank, parse_number, read_numbers
 from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
@@ -37,7 +37,12 @@ def read_plan(
     # `[columns]` describes the slab table, whose headers a plan need not share.
     mapping = {name: header for name, header in mapping.items() if table.called(header)}
     sources = {name: source for name, source in sources_in_force(table, pool.rules.columns).items() if name in mapping}
-    matched = match_columns(table, mapping, sources, _REQUIRED, ["position"])
+    try:
+        matched = match_columns(table, mapping, sources, _REQUIRED, ["position"])
+    except ColumnsError as error:
+        raise InputError(
+            f"{error.finding}\nHead the plan's columns unit, slab_id and, if it has one, position."
+        ) from None
     if not table.numbers and not table.own:  # hotroll's own may have left every slab in the yard
         raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab of the plan.")
     mark = decimal_mark(table, [matched[name] for name in ("unit", "position") if name in matched], decimal)

@@ -1,5 +1,6 @@
 """A slab's numeric columns: their units, the values that they allow, and those that are plausible."""
 
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any
 
 from hotroll.io.tables.grid import quoted, rows_named
 from hotroll.io.tables.guesses import Guess, guess_units, guess_weight
-from hotroll.io.tables.headers import parse_header
+from hotroll.io.tables.headers import measure_named, parse_header
 from hotroll.io.tables.numbers import is_blank, read_numbers
 from hotroll.io.tables.sources import lengths_from_weight
 from hotroll.io.tables.table import Column, InputTable
@@ -27,6 +28,7 @@ def _unit_number(value: Decimal) -> str | None:
     return None if value >= 1 and value == int(value) else "a whole number from 1"
 
 
+_WITH_UNIT = re.compile(r"(\d(?:[\d.,' ]{0,20}\d)?)\s*([^\d\s.,]{1,12})")
 _BLANK = "is blank"
 _NO_TEMP = "is blank (give a temperature for every slab or for none)"
 # What is wrong with a value, and with a blank.
@@ -43,6 +45,18 @@ _DEMANDS: dict[str, tuple[Callable[[Decimal], str | None], str | None]] = {
     "latest_start_m": (_not_negative, None),
     "skip_penalty": (_not_negative, None),
 }
+
+
+def lift_unit_from_cells(field: KnownColumn, column: Column) -> None:
+    """Where every value has the same unit after it, as in "1210 mm", that is the column's."""
+    if field.measure is None or not _WITH_UNIT.fullmatch(str(column.cells[0])):
+        return
+    split = {cell: _WITH_UNIT.fullmatch(str(cell)) for cell in set(column.cells) if not is_blank(cell)}
+    numbers = {cell: found[1] for cell, found in split.items() if found}
+    units = {found[2].replace('"', "in") if found else "" for found in split.values()}
+    measure, *others = set(map(measure_named, units))
+    if measure and not others and column.measure in (None, measure):
+        column.cells, column.unit = [numbers.get(cell, cell) for cell in column.cells], min(units)
 
 
 def read_quantities(table: InputTable, columns: Mapping[str, Column], mark: str, weighed: bool) -> dict[str, list[Any]]:

@@ -8,13 +8,13 @@ from itertools import pairwise
 from typing import Any
 
 from hotroll.io.tables.grid import quoted
-from hotroll.io.tables.guesses import Guess
+from hotroll.io.tables.guesses import guess_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import ColumnsError, match_columns, warn_of_near_misses
-from hotroll.io.tables.named_values import check_named_values
+from hotroll.io.tables.named_values import as_named, check_named_values
 from hotroll.io.tables.numbers import decimal_mark, is_blank, is_error, parse_number, read_numbers, why_no_value
-from hotroll.io.tables.quantities import read_quantities
+from hotroll.io.tables.quantities import lift_unit_from_cells, read_quantities
 from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.unit_labels import complete_units, unit_key
@@ -60,6 +60,8 @@ def read_slabs(
         matched.pop("position", None)  # without units it is no rolling order; perhaps a place in the yard
     stepped, summed = _rule_columns(table, matched, rules)
     numeric = {name: matched[name] for name in QUANTITIES if name in matched}
+    for name, column in numeric.items():
+        lift_unit_from_cells(FIELDS[name], column)
     mark = decimal_mark(table, (numeric | summed).values(), decimal)
 
     ids = _unique_ids(table, matched["slab_id"])
@@ -80,7 +82,9 @@ def read_slabs(
     # A summed column goes out with decimal points, like the plan's other numbers.
     extra |= {name: list(map(str, amounts[name])) for name in summed if name in extra and name not in stepped}
     for name in stepped:
-        check_named_values(table, "transition", name, _named_values(rules, name), extra[name])
+        named = _named_values(rules, name)
+        extra[name] = as_named(extra[name], named)
+        check_named_values(table, "transition", name, named, extra[name])
     fields = [values.get(name) or [None] * len(ids) for name in QUANTITIES]
     slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
     headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
@@ -132,7 +136,7 @@ def _rule_columns(
             raise ColumnsError(
                 f"{table.name}: a [[{kind}]] of the rules needs the column {quoted(name)}, and {cause}. "
                 f"Its headers are: {listed([column.label for column in table.columns], 40)}.",
-                [Guess(name, table.name_of(found[0]) if found else "HEADER", "put in the column's header")],
+                [guess_named(table, name, found)],
                 rules.columns,
             )
         if name in FIELDS and (kind == "transition" or name not in QUANTITIES[:4]):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from hotroll.io.rules.writer import toml_pair
 from hotroll.io.tables.grid import RawCell, quoted, rows_named
 from hotroll.io.tables.headers import parse_header, weight_unit_in
+from hotroll.io.tables.named_values import as_named
 from hotroll.io.tables.numbers import is_blank, read_numbers, rounded
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.vocabulary import FIELDS, KILOGRAMS
@@ -71,7 +72,7 @@ def lengths_from_weight(
 
 
 def _mapped(table: InputTable, name: str, values: Mapping[str, Decimal | str], column: Column) -> list[RawCell]:
-    texts = column.texts()
+    texts = as_named(column.texts(), values)
     if missing := dict.fromkeys(text for text in texts if text not in values and not is_blank(text)):
         rows = [number for number, text in zip(table.numbers, texts, strict=True) if text in missing]
         example = next(iter(missing))

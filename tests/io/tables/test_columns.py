@@ -188,6 +188,22 @@ def test_the_flags_of_inits_message_work_and_its_rules_carry_them(tmp_path, inco
     assert sizes(read_slabs(path, read_rules(tmp_path / "fitted.toml")).slabs[0]) == first
 
 
+@pytest.mark.parametrize(
+    ("rules", "line"),
+    [
+        ({"transition": [{"column": "grade", "penalty": 1}]}, 'grade = "钢种"'),
+        ({"unit_total": [{"column": "weight_t", "max": 900}]}, 'weight_t = "卷重"'),
+        ({"columns": {"width_mm": "Order width"}}, 'width_mm = "宽度"'),
+    ],
+)
+def test_a_column_that_the_rules_name_in_vain_gets_a_line_too(tmp_path, rules, line):
+    path = write_csv(tmp_path, "板坯号,长度,宽度,厚度,硬度,卷重,钢种\nA1,500,1000,4,2,15.7,SPHC\n")
+    with pytest.raises(InputError) as error:
+        table_of(path, rules)
+    assert str(error.value).splitlines()[-1].strip() == line
+    assert sizes(table_of(path, rules | {"columns": tomllib.loads(line)}).slabs[0]) == ("A1", 1000, 4, 2, 500)
+
+
 def test_init_takes_every_kind_of_source_from_python(tmp_path):
     written = tomllib.loads(hotroll.init(write_csv(tmp_path, EXPORT), columns=COLUMNS))
     assert (written["format"], written["columns"]) == (2, COLUMNS | {"unit": "Unit"})

@@ -68,3 +68,10 @@ def test_every_value_that_no_slab_has_is_named(tmp_path):
     rules = {"transition": [{"column": "grade", "from": ["SPHC", "SHPD"], "to": ["DC04", "DC 05"], "penalty": 5}]}
     (warning,) = table_of(write_csv(tmp_path, TABLE.format("SPHC")), rules).warnings
     assert 'names "DC 05", "SHPD", which no slab has as its grade' in warning
+
+
+@pytest.mark.parametrize(("in_table", "in_rules"), [("Gu\u0308te", "Güte"), ("Güte", "Gu\u0308te")])
+def test_an_accent_stored_apart_from_its_letter_is_the_same(tmp_path, in_table, in_rules):
+    hardness = f'[columns]\nhardness = {{ header = "grade", map = {{ "{in_rules}" = 1, DC04 = 1 }} }}\n'
+    write_rules(tmp_path, BAN.format(in_rules) + hardness)
+    assert breaches(write_csv(tmp_path, TABLE.format(in_table)), tmp_path / "rules.toml") == {"banned_step": 1}

@@ -62,6 +62,7 @@ SAME = {
     "both languages": f"板坯号 Slab ID,宽度 Width (mm),厚度 Thickness,硬度,长度\n{BODY}",
     "row of units": f"{HEADER}\n,mm,[mm],-,m\n{BODY}",
     "row of other units": "ID,Width,Gauge,Hardness,Length\n,cm,mm,,km\n007,127,4.5,2,0.6\nB 2,125,3,1,1.20025",
+    "units in every cell": "ID,Width,Gauge,Hardness,Length\n007,127 cm,4.5mm,2,600米\nB 2,125 cm,3 mm,1,1200.25米",
     "blank temperatures": with_column("finishing_temp_c", "", "NA"),
 }
 
@@ -111,6 +112,7 @@ REFUSED = {
     "error cell": (CLEAN.replace("4.5", "#DIV/0!"), "a spreadsheet error"),
     "date": (CLEAN.replace("4.5", "04. Mai"), "a date"),
     "unit in the cell": (CLEAN.replace("4.5", "4.5 mm"), "a unit belongs in the header"),
+    "two units in the cells": (CLEAN.replace("4.5", "4.5 mm").replace(",3,", ",3 in,"), "a unit belongs in the"),
     "footnote": (CLEAN.replace("4.5", "4.5²"), 'row 2: "thickness_mm" is "4.5²"'),
     "zero": (CLEAN.replace("600", "0.0001"), "must be above 0"),
     "blank id": (CLEAN.replace("007", ""), 'row 2: "slab_id" is blank'),
@@ -222,9 +224,10 @@ def test_the_columns_of_plant_rules_are_keyed_as_the_rules_name_them(read):
     assert slab.amounts == {"weight_t": D("23.5"), "length_m": D(600)}
 
 
-def test_a_transition_value_in_another_case_is_warned_of(read):
+@pytest.mark.parametrize("other", ["dc01", "DC 01", "DC01.", "ＤＣ０１"])
+def test_a_transition_value_in_another_spelling_is_warned_of(read, other):
     rules = Rules(transition=(Transition("grade", frozenset({"DC01"}), ban=True),))
-    assert '"dc01", which a [[transition]] spells' in read(with_column("grade", "dc01", "DC01"), rules).warnings[0]
+    assert f'"{other}", which a [[transition]] spells' in read(with_column("grade", other, "DC01"), rules).warnings[0]
 
 
 @pytest.mark.parametrize(
