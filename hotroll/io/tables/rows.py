@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cache, cached_property
 from operator import itemgetter
-from string import digits
+from string import ascii_letters, digits
 
 from hotroll.io.tables.grid import RawCell, cell_text, quoted, rows_named
 from hotroll.io.tables.header_rows import HeaderRows
@@ -20,6 +20,7 @@ Row = list[RawCell]
 
 _SIZES = ("width_mm", "thickness_mm", "length_m", "hardness")
 _MOST_SHOWN = 20
+_SHAPES = str.maketrans(ascii_letters + digits, "A" * len(ascii_letters) + "9" * len(digits))
 _DIGIT = re.compile(r"\d")
 _LABELLED = "a total, a comment or a repeated header"
 _EMPTY = "a note, or a row with no slab in it"
@@ -27,7 +28,8 @@ _HEADING = "a unit's heading"
 
 _ENGLISH = (
     r"(?:(?:grand|sub|page|running)[- ]?)?totals?|sum(?:me|mary)?|averages?|avg|mean|median|min(?:imum)?|max(?:imum)?"
-    r"|count|std(?:\.? ?dev)?|overall|\d+ (?:slabs|coils|rows|records)|gesamt|итого|всего|среднее|합계|소계|평균"
+    r"|count|std?\.? ?dev|std|standard deviation|variance|overall"
+    r"|\d+ (?:slabs|coils|rows|records)|gesamt|итого|всего|среднее|합계|소계|평균"
 )
 _CHINESE = (
     r"[合总總小共累统統]\s*[计計]|[汇匯彙]\s*[总總]|[总總求]\s*[和数數]|平\s*均|均值|最[大小]|标准差|中位数|[计計][数數]"
@@ -116,8 +118,12 @@ class RowSorter:
         return [row for row, plain in zip(self.table.grid.rows[self.span.end :], self._plain, strict=True) if plain]
 
     @cached_property
+    def _ids(self) -> set[str]:
+        return {cell_text(_at(row, self.id)) for row in self._slabs} - {""}
+
+    @cached_property
     def _id_shapes(self) -> set[str]:
-        return {_shape(cell_text(_at(row, self.id))) for row in self._slabs}
+        return set(map(_shape, self._ids))
 
     def _reason(self, row: Row, before: Sequence[Row], block: int, headed: bool) -> str | None:
         """Why a row is no slab, or None."""
@@ -141,8 +147,10 @@ class RowSorter:
             if not any(sizes[:2]) and sum(map(bool, sizes)) < 2:
                 return _EMPTY
             return _LABELLED if self._is_unlabelled_summary(sizes, before, block) else None
-        if _shape(slab_id) in self._id_shapes or _CODE.fullmatch(slab_id):
+        if _shape(slab_id) in self._id_shapes:
             return None
+        if _CODE.fullmatch(slab_id):  # such as "Total1"
+            return _LABELLED if _SUMMARY.search(slab_id) and self._is_unlabelled_summary(sizes, before, block) else None
         if not self.sizes:
             return _EMPTY if re.search("[:：]", slab_id) or (len(texts) == 1 and " " in slab_id) else None
         if self._is_unlabelled_summary(sizes, before, block):
@@ -154,9 +162,8 @@ class RowSorter:
         first = _at(row, self.first)
         if self.table.own and is_number(first) and slab_id:
             return False  # in hotroll's own plan, a row with a unit is a slab whatever its id
-        complete = all(_at(row, place) != "" for place in self.needed) and (
-            not self.sizes or all(is_number(_at(row, place)) for place in self.sizes)
-        )
+        filled = all(_at(row, place) != "" for place in self.needed)
+        complete = filled and (not self.sizes or _amount(_at(row, self.sizes[0])) is not None)
         if slab_id and (_ONLY_SUMMARY.fullmatch(slab_id) or (not complete and self._is_label(slab_id))):
             return True
         if not complete or (not slab_id and first == ""):
@@ -190,12 +197,17 @@ class RowSorter:
         return differ
 
     def _heading(self, row: Row, bare: bool = True) -> str | None:
-        """The unit that a row names, if it holds no more than that. With `bare`, a number alone will do."""
-        texts = _texts(row)
-        if len(texts) > 2 or (_at(row, self.id) != "" and _shape(cell_text(_at(row, self.id))) in self._id_shapes):
+        """The unit that a row heads. With `bare`, a number alone will do."""
+        texts, slab_id = _texts(row), cell_text(_at(row, self.id))
+        # It may be a slab with nothing but its id, unless another slab has that id.
+        if slab_id and _shape(slab_id) in self._id_shapes and slab_id not in self._ids:
             return None
-        if label := heading_label(" ".join(texts)):
+        if len(texts) <= 2 and (label := heading_label(" ".join(texts))):
             return label
+        # The unit's length or weight may stand beside its name.
+        no_slab = self.sizes and _at(row, self.sizes[0]) == "" and slab_id in ("", texts[0])
+        if no_slab and (label := heading_label(texts[0])):
+            return None if any(map(_SUMMARY.fullmatch, texts)) else label
         in_unit_column = _at(row, self.unit) != "" and row.count("") == len(row) - 1
         is_label = re.fullmatch(r"U?\d{1,6}", texts[0]) or (in_unit_column and not _SUMMARY.search(texts[0]))
         return texts[0] if bare and len(texts) == 1 and is_label and self._slabs else None
@@ -240,4 +252,4 @@ def _amount(cell: RawCell) -> Decimal | None:
 
 def _shape(slab_id: str) -> str:
     """The same for ids such as "A-0012" and "B-0345"."""
-    return re.sub(r"\d", "9", re.sub(r"[A-Za-z]", "A", unicodedata.normalize("NFKC", slab_id)))
+    return unicodedata.normalize("NFKC", slab_id).translate(_SHAPES)

@@ -64,6 +64,8 @@ NO_SLABS = {
     "count": lambda rows: ["共6块", "", *means(rows), ""],
     "label in the last column": lambda rows: ["", "", *means(rows), "mean"],
     "maximum": lambda rows: ["Max", "", 1510, 5.5, 4, 866, ""],
+    "deviation": lambda rows: ["Standard deviation", "", 98, 0.8, 1, 104, ""],
+    "label like an id": lambda rows: ["AVG1", "", *means(rows), ""],
     "length with no label": lambda rows: ["", "", "", "", "", sums(rows)[3], ""],
     "sums with no label": lambda rows: ["", "", *sums(rows), ""],
     "means with no label": lambda rows: ["", "", *means(rows), ""],
@@ -110,8 +112,10 @@ def test_a_slab_whose_id_resembles_a_label_is_read(write, slab_id):
     assert (table.slabs[-1].slab_id, table.warnings) == (slab_id, ())
 
 
-def test_a_customer_called_total_is_no_total(write):
-    table = table_of(write([["customer", *HEADER], *(["Total", *row] for row in SLABS)]))
+@pytest.mark.parametrize("hardness", ["hardness", {"header": "grade", "map": {"SPHC": 1, "Q235B": 2, "Q355B": 3}}])
+def test_a_customer_called_total_is_no_total(write, hardness):
+    path = write([["customer", *HEADER], *(["Total", *row] for row in SLABS)])
+    table = table_of(path, {"columns": {"hardness": hardness}})
     assert (len(table.slabs), table.warnings) == (12, ())
 
 
@@ -170,6 +174,7 @@ def test_a_row_with_only_a_number_heads_that_unit():
     "headings",
     [
         (["Unit 1"], ["Unit 2"]),
+        (["Unit 1", "", "", "", 4391], ["Unit 2", "", "", "", 3607]),
         (["第一轧制单元"], ["第二轧制单元"]),
         (["轧制单元：", 9001], ["轧制单元：", 9002]),
         (["Campaign A (6 slabs)"], ["Campaign B (6 slabs)"]),
@@ -181,6 +186,11 @@ def test_headings_give_the_units(write, headings):
     total = ["小计", "", "", "", 4391, ""]
     assert score(write([header, headings[0], *slabs[:6], total, headings[1], *slabs[6:], total])) == CLEAN_SCORE
     assert score(write([headings[0], header, *slabs[:6], [], headings[1], header, *slabs[6:]])) == CLEAN_SCORE
+
+
+def test_headings_are_told_from_ids_that_are_numbers_too(write):
+    header, *slabs = ([number, *row[2:]] for number, row in enumerate([HEADER, *SLABS]))
+    assert score(write([["ID", *header[1:]], [1], *slabs[:6], [2], *slabs[6:]])) == CLEAN_SCORE
 
 
 def test_a_heading_in_the_unit_column_fills_it(write):
