@@ -4,6 +4,7 @@ python -m benchmarks.finishing RELEASE [--slabs 100000] [--seconds 5] [--repeats
 
 The release searches a generated pool once. Both versions then resume its finished checkpoint through the command line,
 so that they check, save and show the very same plan. Time runs from the end of the search to the process's exit.
+It includes the short searches for advice on a plan with hard breaches, which release 0.1 does not make.
 """
 
 import argparse
@@ -32,15 +33,23 @@ def timed(*arguments, **keywords):
     began.extend([time.time(), time.process_time()])
     return finish(*arguments, **keywords)
 module.finish = timed
+advise, advice = getattr(module, "advice_after", None), [0.0]
+def timed_advice(*arguments):
+    since = time.process_time()
+    found = advise(*arguments)
+    advice[0] = time.process_time() - since
+    return found
+module.advice_after = timed_advice
 status = main(sys.argv[1:])
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-print(json.dumps([began[0], time.process_time() - began[1], peak]))
+print(json.dumps([began[0], time.process_time() - began[1], advice[0], peak]))
 """
 
 
 class Figures(NamedTuple):
     seconds: float
     cpu_seconds: float
+    advice_cpu_seconds: float
     megabytes: float
     lines: int
 
@@ -55,8 +64,8 @@ def solve(checkout: Path, pool: Path, out: Path, *flags: str) -> Figures:
     if done.returncode:
         sys.exit(f"{checkout} failed:\n{done.stderr}")
     *shown, last = done.stdout.splitlines()
-    began, cpu_seconds, megabytes = json.loads(last)
-    return Figures(ended - began, cpu_seconds, megabytes, len(shown))
+    began, *figures = json.loads(last)
+    return Figures(ended - began, *figures, len(shown))
 
 
 def content(folder: Path) -> dict[str, Any]:
@@ -85,6 +94,7 @@ def main() -> None:
     checkouts = {"release": args.release.resolve(), "this": Path(hotroll.__file__).parents[1]}
     with tempfile.TemporaryDirectory() as scratch:
         pool, searched = Path(scratch, "pool"), Path(scratch, "searched")
+        hotroll.solve(hotroll.generate(50), backend="threads", generations=1)  # advice needs the kernels compiled
         hotroll.generate(args.slabs, out=pool)
         solve(checkouts["release"], pool, searched, "--time-limit", str(args.seconds))
         runs: dict[str, list[Figures]] = {name: [] for name in checkouts}
@@ -98,11 +108,13 @@ def main() -> None:
         old, new = (content(Path(scratch, name)) for name in checkouts)
     medians = {name: Figures(*map(median, zip(*figures, strict=True))) for name, figures in runs.items()}
     print(f"{args.slabs:,} generated slabs, {len(new['breach_details']):,} breaches\n")
-    print("| version | after the search s | CPU s | peak memory MB | lines shown |\n" + "|---" * 5 + "|")
+    print(
+        "| version | after the search s | CPU s | of that, advice | peak memory MB | lines shown |\n" + "|---" * 6 + "|"
+    )
     for name, each in medians.items():
-        print(f"| {name} | {each.seconds:.1f} | {each.cpu_seconds:.1f} | {each.megabytes:,.0f} | {each.lines:,.0f} |")
+        print(f"| {name} | " + " | ".join(f"{figure:,.1f}".removesuffix(".0") for figure in each) + " |")
     before, after = medians.values()
-    print(f"| ratio | {after.seconds / before.seconds:.2f} | {after.cpu_seconds / before.cpu_seconds:.2f} | | |")
+    print(f"| ratio | {after.seconds / before.seconds:.2f} | {after.cpu_seconds / before.cpu_seconds:.2f} | | | |")
     if different := sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key)):
         sys.exit(f"The versions differ in: {', '.join(different)}")
     print("\nBoth wrote the same tables, sheets and breaches.")

@@ -1,6 +1,5 @@
 """What follows the search: the final plan, advice, its bound, and saving. Nothing here may lose the plan."""
 
-import json
 import logging
 import time
 from contextlib import suppress
@@ -10,9 +9,9 @@ from typing import Any
 
 from hotroll._api.advice import advice_after
 from hotroll._api.start import Start
-from hotroll.io.run import layout
+from hotroll.io.folder import InTheWayError
 from hotroll.io.run.results import Run, build_run
-from hotroll.io.run.store import Folder, save_run
+from hotroll.io.run.store import Folder, amend_run, save_run
 from hotroll.model.errors import HotrollError
 from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
@@ -41,7 +40,8 @@ def finish(
         describe = partial(build_run, instance, plan, outcome=outcome, baseline=baseline)
         run = describe(facts=facts)
         wants_advice = isinstance(instance, Pool) and not run.score.feasible and outcome.stopped_by != "interrupt"
-        if folder is not None and (wants_advice or bound_seconds is not None):
+        saves_early = wants_advice or bound_seconds is not None
+        if folder is not None and saves_early:
             folder = save_run(folder, _timed(run, began), documents=False)
         if wants_advice and (advice := advice_after(run, outcome, start.keep_units if start else 0, interrupted)):
             facts["advice"] = advice
@@ -53,10 +53,10 @@ def finish(
                 run = describe(facts=facts, bound=bound)
         run = _timed(run, began)
         if folder is not None:
-            folder = _save(folder, run)
+            folder = _save(folder, run, saves_early)
             run = _timed(run, began)
-            with suppress(HotrollError):  # the result is whole without it
-                _store_total_seconds(folder, run)
+            with suppress(HotrollError):  # the result is whole already; this only adds the saving to its time
+                amend_run(folder, run, documents=False)
     return run, folder
 
 
@@ -77,8 +77,12 @@ def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
     return None
 
 
-def _save(folder: Folder, run: Run) -> Folder:
+def _save(folder: Folder, run: Run, saved_early: bool) -> Folder:
     try:
+        if saved_early:
+            with suppress(InTheWayError):
+                amend_run(folder, run, documents=True)
+                return folder
         return save_run(folder, run)
     except Exception as error:
         folder = save_run(folder, run, documents=False)
@@ -88,9 +92,3 @@ def _save(folder: Folder, run: Run) -> Folder:
 
 def _timed(run: Run, began: float) -> Run:
     return replace(run, summary=run.summary | {"total_seconds": round(time.monotonic() - began, 3)})
-
-
-def _store_total_seconds(folder: Folder, run: Run) -> None:
-    """Drawing the documents takes a while, and belongs in the total."""
-    stored = json.loads(folder.read(layout.SUMMARY)) | {"total_seconds": run.summary["total_seconds"]}
-    folder.write(layout.SUMMARY, (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode())

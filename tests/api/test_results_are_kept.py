@@ -1,6 +1,7 @@
 """Neither a second run, nor a command that cannot start, nor a locked file loses a result."""
 
 import errno
+import json
 import os
 import socket
 from pathlib import Path
@@ -179,3 +180,12 @@ def test_a_sweep_outlives_a_locked_table(campaign, out, in_excel):
     (out / "summary.csv").touch()
     with pytest.raises(hotroll.HotrollError, match=r"cannot replace summary\.csv"):
         hotroll.sweep(campaign, out=out, on_progress=pytest.fail)
+
+
+def test_a_run_that_is_saved_before_its_bound_ends_whole(pool, out):
+    result = hotroll.solve(pool, out=out, bound=True, **QUICK)
+    assert hotroll.load(out).summary == result.summary
+    assert "bound" in result.summary
+    assert json.loads((out / "summary.json").read_text())["files"] == sorted(
+        contents(out).keys() - {"checkpoint.arrow"}
+    )

@@ -5,6 +5,7 @@ import json
 from dataclasses import fields, replace
 from decimal import Decimal
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -41,7 +42,15 @@ def problem_table(instance: Instance) -> pa.Table:
         return stamped(_node_table(instance), facts | routing_rules(instance))
     texts = pa.map_(pa.string(), pa.string())
     schema = pa.schema({**dict.fromkeys(("slab_id", *SLAB_NUMBERS), pa.string()), "extra": texts, "amounts": texts})
-    table = pa.Table.from_pylist([_slab_record(slab) for slab in instance.slabs], schema)
+    slabs = instance.slabs
+    numbers = {name: map(attrgetter(name), slabs) for name in SLAB_NUMBERS}
+    columns = {
+        "slab_id": [slab.slab_id for slab in slabs],
+        **{name: [None if value is None else _exact(value) for value in values] for name, values in numbers.items()},
+        "extra": [slab.extra for slab in slabs],
+        "amounts": [{name: _exact(value) for name, value in slab.amounts.items()} for slab in slabs],
+    }
+    table = pa.table(columns, schema)
     return stamped(table, {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)})
 
 

@@ -61,8 +61,14 @@ def run_files(run: Run, *, documents: bool) -> dict[str, bytes]:
 
     listing = {"files": sorted([*files, layout.PROBLEM, layout.SUMMARY])}
     problem = _parquet(problem_table(run.instance), facts | listing)
-    summary = json.dumps(run.summary | listing, indent=2, ensure_ascii=False) + "\n"
-    return {layout.PROBLEM: problem, **files, layout.SUMMARY: _utf8(summary)}
+    return {layout.PROBLEM: problem, **files, layout.SUMMARY: _json(run.summary | listing)}
+
+
+def amend_run(folder: Folder, run: Run, *, documents: bool) -> None:
+    """Bring a saved run's summary up to date, where its plan and tables are unchanged, and add its documents."""
+    files = _documents(run) if documents else {}
+    listing = {"files": sorted({*filter(folder.exists, folder.saved_files()), *files})}
+    folder.write_all(files | {layout.SUMMARY: _json(run.summary | listing)})
 
 
 def save_documents(folder: Folder, run: Run) -> None:
@@ -108,6 +114,10 @@ def _documents(run: Run) -> dict[str, bytes]:
     from hotroll.io.report.workbook import workbook
 
     return {layout.WORKBOOK: workbook(run), layout.REPORT: _utf8(run_page(run))}
+
+
+def _json(summary: dict[str, Any]) -> bytes:
+    return _utf8(json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
 
 
 def _utf8(text: str) -> bytes:
