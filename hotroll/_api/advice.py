@@ -4,9 +4,13 @@ import logging
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from hotroll.io.run.results import Run
+import pyarrow as pa
+
+from hotroll.io.run.layout import stamped
+from hotroll.io.run.results import Run, provenance
 from hotroll.io.run.summary import number
 from hotroll.model.check import check
 from hotroll.model.diagnose import obstacles, refusal
@@ -25,7 +29,8 @@ from hotroll.runtime.run import search
 log = logging.getLogger(__name__)
 
 _SHARE = 0.25  # of the run's generations, and of its time if it had a limit
-_LEAST_GENERATIONS, _LEAST_SECONDS = 400, 5.0
+_LEAST_GENERATIONS, _LEAST_SECONDS = 150, 2.0
+_REFUSAL_GENERATIONS = 400  # there is no run to take a share of
 _SEARCHES = 40  # that the generations are meant for
 _SHORTEST = 4  # generations
 _SLABS_PER_GENERATION = 200  # setting up a search of so many, and checking its plan, takes about as long as one
@@ -34,8 +39,25 @@ _CHECKED_SLABS = 100_000  # over all remedies, each of which is checked on the w
 _ANY_PLAN = 1e30  # a target that every feasible plan meets
 
 
-def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) -> dict[str, Any] | None:
-    """For the summary of a pool's run that ended with hard breaches. None if it is interrupted or fails."""
+class Advice(NamedTuple):
+    summary: dict[str, Any]
+    plan: Plan | None  # feasible under the first remedy, or under the unchanged rules
+
+    def added_to(self, run: Run) -> Run:
+        assert isinstance(run.instance, Pool)
+        tables = dict(run.tables)
+        if self.plan and self.plan.units:
+            rows = [
+                {"unit": unit, "position": position, "slab_id": run.instance.slabs[member].slab_id}
+                for unit, members in self.plan.units.items()
+                for position, member in enumerate(members, start=1)
+            ]
+            tables["advised"] = stamped(pa.Table.from_pylist(rows), provenance(run.summary))
+        return replace(run, summary=run.summary | {"advice": self.summary}, tables=tables)
+
+
+def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) -> Advice | None:
+    """For a pool's run that ended with hard breaches. None if it is interrupted or fails."""
     if interrupted:
         return None
     pool = run.instance
@@ -56,9 +78,9 @@ def refuse_impossible(instance: Instance, seed: int) -> None:
         return
     advice = None
     if isinstance(instance, Pool) and instance.size <= _LARGEST_REFUSED:
-        searcher = _Searcher(seed, _LEAST_GENERATIONS, math.inf)
+        searcher = _Searcher(seed, _REFUSAL_GENERATIONS, math.inf)
         advice = searcher.guarded(lambda: _advice_without_a_plan(instance, searcher))
-    raise refusal(instance, reasons, advice_lines(advice) if advice and advice["remedies"] else ())
+    raise refusal(instance, reasons, advice_lines(advice.summary) if advice and advice.plan else ())
 
 
 class _Searcher:
@@ -70,7 +92,7 @@ class _Searcher:
         self._used, self._began = 0.0, math.inf
         self.searches = 0
 
-    def guarded(self, work: Callable[[], dict[str, Any]]) -> dict[str, Any] | None:
+    def guarded(self, work: Callable[[], Advice]) -> Advice | None:
         try:
             with self.interrupt.listening():
                 log.info("Seeking what stands in the way of a feasible plan (Ctrl-C skips it)")
@@ -101,13 +123,13 @@ class _Searcher:
         return outcome.plan
 
 
-def _advice_without_a_plan(pool: Pool, searcher: _Searcher) -> dict[str, Any]:
+def _advice_without_a_plan(pool: Pool, searcher: _Searcher) -> Advice:
     count = pool.rules.units.count
     plan = searcher.search(changed(pool, {COUNT: count and min(count, pool.size)}), Plan({}), 0, to_the_end=False)
     return _advice(pool, plan, check(pool, plan), 0, searcher, proven=True)
 
 
-def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher, proven: bool) -> dict[str, Any]:
+def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher, proven: bool) -> Advice:
     """`proven` says that arithmetic has ruled out every plan."""
     excerpt = Excerpt(pool, plan, {b.unit for b in score.breaches if b.hard and b.unit is not None}, keep)
     trials = Trials(excerpt.pool, excerpt.plan, excerpt.keep, searcher)
@@ -116,14 +138,15 @@ def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher
     checked = [remedy_for(pool, excerpt.put_back(remedy.plan), kept) for remedy in found]
     remedies = [remedy for remedy in checked if remedy and len(remedy.changes) <= MOST_CHANGES]
     fewest = min((len(remedy.changes) for remedy in remedies), default=None)
-    remedies = [remedy for remedy in remedies if fewest and len(remedy.changes) == fewest]
-    return {
+    remedies = [remedy for remedy in remedies if len(remedy.changes) == fewest]
+    summary = {
         "finding": "nothing_found" if fewest is None else "change_rules" if fewest else "search_longer",
         "message": _message(fewest, remedies, searcher.searches, trials.cut_short, proven),
-        "remedies": [_remedy_summary(pool, remedy, keep) for remedy in remedies],
+        "remedies": [_remedy_summary(pool, remedy, keep) for remedy in remedies if remedy.changes],
         "searches": searcher.searches,
         "cut_short": trials.cut_short,
     }
+    return Advice(summary, remedies[0].plan if remedies else None)
 
 
 def _message(fewest: int | None, remedies: Sequence[Remedy], searches: int, cut_short: bool, proven: bool) -> str:

@@ -43,15 +43,13 @@ def finish(
         saves_early = wants_advice or bound_seconds is not None
         if folder is not None and saves_early:
             folder = save_run(folder, _timed(run, began), documents=False)
-        if wants_advice and (advice := advice_after(run, outcome, start.keep_units if start else 0, interrupted)):
-            facts["advice"] = advice
-            run = replace(run, summary=run.summary | {"advice": advice})
+        advice = advice_after(run, outcome, start.keep_units if start else 0, interrupted) if wants_advice else None
         if bound_seconds is not None:
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
             elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):
                 run = describe(facts=facts, bound=bound)
-        run = _timed(run, began)
+        run = _timed(advice.added_to(run) if advice else run, began)
         if folder is not None:
             folder = _save(folder, run, saves_early)
             run = _timed(run, began)

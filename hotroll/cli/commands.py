@@ -27,6 +27,10 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
     else:
         closing.show_result(result)
         _say_saved(result)
+        if advised := result.files.get("advised_plan.parquet"):
+            then = "Make the first change, then" if result.summary["advice"]["remedies"] else "You can also"
+            screen.say(f"{then} go on from the feasible plan that was found, by adding:")
+            screen.suggest(f"--start {quote(advised)}")
         if result.summary["stopped_by"] == "interrupt":
             instead = " in place of --overwrite" if flags.get("overwrite") else ""
             screen.say(f"To go on with the search, run the same command with --resume{instead}.")

@@ -130,14 +130,16 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_least_change_is_named_and_every_remedy_gives_a_plan(case):
+def test_the_least_change_is_named_and_every_remedy_gives_a_plan(case, tmp_path):
     slabs, rules, expected = CASES[case]
-    result = solve(slabs, rules)
+    result = solve(slabs, rules, out=tmp_path)
     advice = result.summary["advice"]
     assert (result.feasible, advice["finding"]) == (False, "change_rules")
     assert expected in map(values, advice["remedies"])
     for remedy in advice["remedies"]:
         assert solve(*followed(slabs, rules, remedy)).feasible, remedy
+    edited, relaxed = followed(slabs, rules, advice["remedies"][0])
+    assert hotroll.check(hotroll.Problem(pa.table(edited), rules=relaxed), tmp_path / "advised_plan.parquet").feasible
 
 
 def test_two_rules_are_named_where_no_single_one_is_enough():
@@ -185,6 +187,7 @@ def test_the_advice_is_repeatable_and_is_shown_everywhere(tmp_path, capsys):
     shown = capsys.readouterr().out
     assert words in shown
     assert "tolerance" not in shown
+    assert f"--start {out / 'advised_plan.parquet'}" in shown
     stored = json.loads((out / "summary.json").read_text("utf-8"))["advice"]
     assert stored == solve(*WIDTH_GAP).summary["advice"]
     assert stored["remedies"][0]["changes"] == [{"key": "body.max_width_drop_mm", "from": 200, "to": 480}]
@@ -207,6 +210,28 @@ def test_the_plan_is_saved_first_and_outlives_an_interrupt_or_a_fault(tmp_path, 
     assert "advice" not in hotroll.load(tmp_path).summary
     assert "report.html" in result.files
     assert "so none is given" in caplog.text
+
+
+def test_the_advised_plan_starts_the_next_run_and_goes_with_its_folder(tmp_path):
+    assert "advice" in solve(*WIDTH_GAP, out=tmp_path, bound=True).summary
+    start = tmp_path / "advised_plan.parquet"
+    assert solve(table(GAP), body(max_width_drop_mm=480), start=start, out=tmp_path, overwrite=True).feasible
+    assert not start.exists()
+
+
+def test_a_large_plan_is_mended_around_its_broken_unit(monkeypatch):
+    sizes = []
+
+    def watched(pool, *args, **options):
+        sizes.append(pool.size)
+        return search(pool, *args, **options)
+
+    monkeypatch.setattr(searches, "search", watched)
+    pins = [1 + index // 100 for index in range(3000)]
+    slabs = table([1200] * 1550 + [700] * 1450, earliest_unit=pins, latest_unit=pins)
+    advice = solve(slabs, {"units": {"count": 30}, "body": {"max_width_drop_mm": 200}}).summary["advice"]
+    assert values(advice["remedies"][0]) == {"body.max_width_drop_mm": 500}
+    assert max(sizes) < 1500
 
 
 def test_no_advice_is_sought_after_an_interrupt():

@@ -23,6 +23,7 @@ TABLE_FILES = {
     "history": "history.parquet",
     "migrations": "migrations.parquet",
     "yard": "left_in_yard.parquet",  # not yard.parquet, which is what a planner would call the input
+    "advised": "advised_plan.parquet",  # with no CSV, which might be taken for the plan to roll
 }
 BASELINE = "baseline.parquet"
 RESULT_FILES = (SUMMARY, PROBLEM, PLAN_CSV, PLAN_SOL, YARD_CSV, WORKBOOK, REPORT, BASELINE, *TABLE_FILES.values())
