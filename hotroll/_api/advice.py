@@ -15,7 +15,7 @@ from hotroll.io.run.summary import number
 from hotroll.model.check import check
 from hotroll.model.diagnose import obstacles, refusal
 from hotroll.model.diagnose.changes import COUNT, KEEP, WINDOWS, Remedy, changed, described, remedy_for, value_of
-from hotroll.model.diagnose.excerpt import Excerpt
+from hotroll.model.diagnose.excerpt import excerpt_of
 from hotroll.model.diagnose.trials import MOST_CHANGES, Trials
 from hotroll.model.errors import InputError
 from hotroll.model.options import Migration, SearchOptions, Stop
@@ -131,7 +131,7 @@ def _advice_without_a_plan(pool: Pool, searcher: _Searcher) -> Advice:
 
 def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher, proven: bool) -> Advice:
     """`proven` says that arithmetic has ruled out every plan."""
-    excerpt = Excerpt(pool, plan, {b.unit for b in score.breaches if b.hard and b.unit is not None}, keep)
+    excerpt = excerpt_of(pool, plan, {b.unit for b in score.breaches if b.hard and b.unit is not None}, keep)
     trials = Trials(excerpt.pool, excerpt.plan, excerpt.keep, searcher)
     found = trials.remedies()[: max(1, _CHECKED_SLABS // pool.size)]
     kept = [plan.units[number] for number in range(1, keep + 1)]

@@ -1,9 +1,9 @@
 from random import Random
 
 from hotroll.model.check import check
-from hotroll.model.diagnose import excerpt
+from hotroll.model.diagnose import obstacles
 from hotroll.model.diagnose.changes import changed, keys_in_force, lifted, remedy_for
-from hotroll.model.diagnose.excerpt import Excerpt
+from hotroll.model.diagnose.excerpt import Excerpt, excerpt_of
 from hotroll.model.diagnose.trials import Trials
 from hotroll.model.plan import Plan
 from hotroll.model.rules import RULES
@@ -64,17 +64,24 @@ def test_with_a_perfect_search_no_plan_needs_fewer_changes_or_a_smaller_one():
     assert counts >= {0, 1, 2}
 
 
-def test_an_excerpt_breaks_the_same_rules_as_the_plan_that_it_is_put_back_into(monkeypatch):
-    monkeypatch.setattr(excerpt, "_SPARE_SLABS", 2)
+def test_an_excerpt_breaks_the_same_rules_as_the_plan_that_it_is_put_back_into():
     rng, smaller = Random(2), 0
     for _ in range(100):
         slabs = [
             slab(earliest_unit=max(1, n - rng.randint(0, 3)), latest_unit=n + rng.randint(0, 3)) for n in range(1, 11)
         ]
         pool, plan = pool_of(slabs, "units.count = 10"), Plan.of([index] for index in range(10))
-        part = Excerpt(pool, plan, rng.sample(range(1, 11), 3), 0)
+        part = Excerpt(pool, plan, rng.sample(range(1, 11), 3), keep=0, spare=2)
         assert part.put_back(part.plan) == plan
         shuffled = Plan.of(rng.sample(list(part.plan.units.values()), len(part.plan.units)))
         assert check(part.pool, shuffled).counts == check(pool, part.put_back(shuffled)).counts
         smaller += part.pool.size < pool.size
     assert smaller == 100
+
+
+def test_an_excerpt_grows_until_it_has_the_slabs_to_fill_its_units():
+    pool = pool_of([slab()] * 8030, "[units]\ncount = 110\nmin_slabs = 50")
+    plan = Plan.of([*([index] for index in range(30)), *(range(first, first + 100) for first in range(30, 8030, 100))])
+    part = excerpt_of(pool, plan, range(1, 31), keep=0)
+    assert obstacles(part.pool) == []
+    assert part.pool.size < pool.size

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection
 from dataclasses import replace
 
+from hotroll.model.diagnose.pool import pool_obstacles
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 
@@ -14,8 +15,8 @@ _YARD_SLABS = 300
 class Excerpt:
     """Of a small plan it is the whole. Its units are numbered from 1, and its slabs' windows to match."""
 
-    def __init__(self, pool: Pool, plan: Plan, broken: Collection[int], keep: int) -> None:
-        self._whole, self._numbers = plan, _chosen_units(plan, broken, keep)
+    def __init__(self, pool: Pool, plan: Plan, broken: Collection[int], keep: int, spare: int) -> None:
+        self._whole, self._numbers = plan, _chosen_units(plan, broken, keep, spare)
         rolled = {member for unit in plan.units.values() for member in unit}
         yard = [index for index in range(pool.size) if index not in rolled]
         yard.sort(key=lambda index: pool.slabs[index].skip_penalty is not None)
@@ -46,9 +47,19 @@ class Excerpt:
         )
 
 
-def _chosen_units(plan: Plan, broken: Collection[int], keep: int) -> list[int]:
+def excerpt_of(pool: Pool, plan: Plan, broken: Collection[int], keep: int) -> Excerpt:
+    """One that is large enough not to be impossible by arithmetic, which would blame a rule for its own size."""
+    spare = _SPARE_SLABS
+    while True:
+        excerpt = Excerpt(pool, plan, broken, keep, spare)
+        if spare >= pool.size or not any(pool_obstacles(excerpt.pool)):
+            return excerpt
+        spare *= 4
+
+
+def _chosen_units(plan: Plan, broken: Collection[int], keep: int, room: int) -> list[int]:
     """The broken units and the sound ones nearest to them. Kept units cannot trade, so they come last."""
-    chosen, room, marks = set(broken), _SPARE_SLABS, sorted(broken) or [len(plan.units)]
+    chosen, marks = set(broken), sorted(broken) or [len(plan.units)]
 
     def remoteness(number: int) -> tuple[bool, int]:
         place = bisect_left(marks, number)
