@@ -1,4 +1,5 @@
-# An autoscaling cluster on AWS. From this folder: `ray up cluster.yaml`. docs/cluster.md has the rest.
+# An autoscaling cluster on AWS. Create cluster-role.yaml's role once, then from this folder: `ray up cluster.yaml`.
+# That needs Ray 2.61, for `auth_mode`. docs/cluster.md has the rest.
 cluster_name: hotroll
 auth_mode: token  # `ray up` makes the token and copies it to every node
 max_workers: 8
@@ -18,6 +19,7 @@ available_node_types:
     resources: {CPU: 0}  # its cores are left to the driver and the coordinator
     node_config:
       InstanceType: m6i.xlarge
+      IamInstanceProfile: {Name: hotroll-head}  # from cluster-role.yaml; it lets the head resolve the workers' ImageId
       ImageId: &ubuntu resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
       BlockDeviceMappings: &disk [{DeviceName: /dev/sda1, Ebs: {VolumeSize: 50}}]
   worker:

@@ -19,6 +19,7 @@ from hotroll.model.errors import InputError
 from hotroll.model.options import BACKENDS, BOUND_SECONDS, OPTIONS, Stop, checked, grouped, search_options
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.progress import Progress
 
 if TYPE_CHECKING:
@@ -70,7 +71,8 @@ def solve(
     beginning = _start(problem, start, keep_units)
     compared = optional_plan("baseline", baseline, problem)
     refuse_impossible(instance, options.seed)
-    with _claimed(out, overwrite, resume) as folder:
+    # Listening throughout holds a SIGTERM back from the caller's handler until the plan is saved.
+    with Interrupt().listening(), _claimed(out, overwrite, resume) as folder:
         outcome = search(
             instance,
             options,

@@ -6,6 +6,7 @@ from typing import Any
 from hotroll._api.result import folder_at
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
+from hotroll.runtime.interrupt import Interrupt
 from hotroll.sweeps.run import SweepProgress, SweepResult, run_campaign
 
 
@@ -25,4 +26,5 @@ def sweep(
     if address is not None:
         arguments.text("address", address)
     arguments.callback("on_progress", on_progress)
-    return run_campaign(campaign, folder, address, on_progress)
+    with Interrupt().listening():  # holds a SIGTERM back from the caller's handler until the tables are stored
+        return run_campaign(campaign, folder, address, on_progress)

@@ -5,14 +5,13 @@ import sys
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from shlex import quote
 from typing import Any
 
 import hotroll
 from hotroll.cli import closing, screen
 from hotroll.cli.progress import Meter
 from hotroll.cli.safe import one_line, printable
-from hotroll.model.wording import counted
+from hotroll.model.wording import counted, shell_word
 
 _PROBLEM_FLAGS = ("rules", "units", "rounding", "sheet", "encoding", "decimal")
 _CHIEF_FILES = ("plan.csv", "plan.sol", "left_in_yard.csv", "plan.xlsx", "report.html", "summary.json")
@@ -57,9 +56,9 @@ def init(slabs: str, out: str = "rules.toml", columns: Sequence[str] = (), **fla
     if out == "-":
         sys.stdout.write(printable(text))
         return 0
-    repeated = "".join(f" --{name} {quote(flags[name])}" for name in _PROBLEM_FLAGS if name in flags)
+    repeated = "".join(f" --{name} {shell_word(flags[name])}" for name in _PROBLEM_FLAGS if name in flags)
     screen.say(f"Wrote {out}. Read its limits and set them to the mill's; then plan with:")
-    screen.suggest(f"hotroll solve {quote(slabs)} --rules {quote(out)} --out run{repeated}")
+    screen.suggest(f"hotroll solve {shell_word(slabs)} --rules {shell_word(out)} --out run{repeated}")
     return 0
 
 
@@ -84,7 +83,7 @@ def sweep(campaign: str, out: str, **flags: Any) -> int:
 
 def generate(slabs: int, out: str, **flags: Any) -> int:
     problem = hotroll.generate(slabs, out=out, **flags)
-    table, rules = (quote(str(Path(out, name))) for name in ("slabs.csv", "rules.toml"))
+    table, rules = (shell_word(str(Path(out, name))) for name in ("slabs.csv", "rules.toml"))
     screen.say(f"Generated {counted(problem.size, 'slab')} in {out}, with rules that known_plan.csv keeps. Plan with:")
     screen.suggest(f"hotroll solve {table} --rules {rules} --out run")
     return 0

@@ -1,5 +1,8 @@
 """Numbers, names, verdicts and remedies, as the terminal, the documents and messages show them."""
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
@@ -51,3 +54,13 @@ def ways_to_allow(breach: Mapping[str, Any]) -> str:
 def advice_lines(advice: Mapping[str, Any]) -> list[str]:
     """A summary's `advice`: what was found, then each remedy."""
     return [advice["message"], *(f"  - {remedy['message']}" for remedy in advice["remedies"])]
+
+
+def shell_word(word: str) -> str:
+    """One word of a command to be copied into this system's shell. Windows' cmd knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w.:/\\-]+", word):
+        return word
+    escaped = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')  # a backslash would hide the quote after it
+    return f'"{escaped}"'

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 class CheckpointWriter:
-    """Holds the latest checkpoint, from which a lost coordinator is replaced, and keeps the folder's copy fresh."""
+    """Holds the latest checkpoint, and keeps the folder's copy fresh."""
 
     def __init__(self, folder: Folder | None, latest: bytes | None = None) -> None:
         self.latest = latest

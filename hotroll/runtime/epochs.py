@@ -1,24 +1,26 @@
 """The epoch loop. It runs in the driver, and only passes messages and watches the clock."""
 
 import concurrent.futures
+import logging
 import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hotroll.runtime.checkpoint_writer import CheckpointWriter
 from hotroll.runtime.coordinator_actor import NextEpoch
 from hotroll.runtime.dispatcher import Dispatcher, Supervisor
 from hotroll.runtime.hosts import LostError
 from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.progress import Progress
 
+log = logging.getLogger(__name__)
+
 POLL_SECONDS = 0.2
 PATIENCE_SECONDS = 0.25  # with a slow island, once its epoch's time is up and another is free
 GRACE_SECONDS = 1.5  # with all islands, once the run is interrupted or its time is up
-ANSWER_SECONDS = 8.0  # with the coordinator, once the run is interrupted
+ANSWER_SECONDS = 8.0  # with the coordinator, once the run is interrupted or its time is up
 
 
 class _GaveUpError(Exception):
@@ -26,14 +28,24 @@ class _GaveUpError(Exception):
 
 
 @dataclass
+class Checkpoints:
+    latest: bytes | None  # from which a lost coordinator is replaced
+    store: Callable[[bytes], object]
+
+    def save(self, checkpoint: bytes) -> None:
+        self.latest = checkpoint
+        self.store(checkpoint)
+
+
+@dataclass
 class Epochs:
     coordinator: Supervisor
     dispatcher: Dispatcher
-    writer: CheckpointWriter
-    interrupt: Interrupt
+    checkpoints: Checkpoints
     time_limit: float | None
-    on_progress: Callable[[Progress], object]
+    tell: Callable[[Progress], bool]  # returns whether the run has been interrupted
     progress: Progress
+    interrupt: Interrupt = field(default_factory=Interrupt)
     searching_since: float | None = None  # on the monotonic clock
     _origin: float = math.inf  # when search time was 0
     _kept: int = 0  # the latest checkpoint's generation
@@ -47,11 +59,13 @@ class Epochs:
                 return self._search()
             except LostError as error:  # the coordinator; the dispatcher sees to its own
                 if self.interrupt:
-                    return self.writer.latest
+                    return self.checkpoints.latest
                 self.dispatcher.forget()
                 self.coordinator.replace(error)
             except _GaveUpError:
-                return self.writer.latest
+                if self.searching_since is not None and self.checkpoints.latest:
+                    log.warning("The coordinator stopped answering, so the plan is that of the latest checkpoint")
+                return self.checkpoints.latest
 
     def _search(self) -> bytes:
         results: list[bytes] = []
@@ -62,14 +76,14 @@ class Epochs:
             self._tell(turn.progress)
             if turn.last_checkpoint:
                 if repeatable:  # else some island's epoch is missing, and resuming must go on from an earlier one
-                    self.writer.save(turn.last_checkpoint)
+                    self.checkpoints.save(turn.last_checkpoint)
                 return turn.last_checkpoint
             if checkpoint := self._ask("meanwhile"):
                 self._keep(checkpoint, turn.progress.generation)
             results = self._collect(turn)
 
     def _keep(self, checkpoint: bytes, generation: int) -> None:
-        self.writer.save(checkpoint)
+        self.checkpoints.save(checkpoint)
         if generation > self._kept:  # else a crash that always recurs would be replayed for ever
             self._kept, self.coordinator.losses = generation, 0
 
@@ -79,7 +93,7 @@ class Epochs:
         while not self.coordinator.is_ready():
             if first:
                 self.dispatcher.is_ready()  # a node that cannot run its island is news that should not wait
-            self._pause([self.coordinator.host.ready], give_up=bool(self.interrupt))
+            self._pause([self.coordinator.host.ready], give_up=bool(self.interrupt) or self._overdue() > ANSWER_SECONDS)
         if first:
             while not (self.dispatcher.is_ready() or self.interrupt):
                 self._pause(self.dispatcher.starting())
@@ -90,7 +104,8 @@ class Epochs:
     def _ask(self, method: str, *args: Any) -> Any:
         asked, answer = time.monotonic(), self.coordinator.host.call(method, *args)
         while not answer.done():
-            self._pause([answer], give_up=min(self.interrupt.age, time.monotonic() - asked) > ANSWER_SECONDS)
+            is_silent = time.monotonic() - asked > ANSWER_SECONDS
+            self._pause([answer], give_up=is_silent and self._overdue() > GRACE_SECONDS)
         return answer.result()
 
     def _collect(self, turn: NextEpoch) -> list[bytes]:
@@ -133,7 +148,5 @@ class Epochs:
                 return
             progress = replace(self.progress, seconds=max(self.progress.seconds, self._seconds()))
         self.progress, self._told = progress, time.monotonic()
-        try:
-            self.on_progress(progress)
-        except KeyboardInterrupt:  # how a callback, or a thread that gets no signals, ends the search
+        if self.tell(progress):
             self.interrupt.request()

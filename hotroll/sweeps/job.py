@@ -76,7 +76,13 @@ def _digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def carry_out(base: Instance, changes: Mapping[str, Any], options: SearchOptions, stop: Stop) -> dict[str, bytes] | str:
+def carry_out(
+    base: Instance,
+    changes: Mapping[str, Any],
+    options: SearchOptions,
+    stop: Stop,
+    on_progress: Callable[[Any], object] | None = None,
+) -> dict[str, bytes] | str:
     """On a worker: the files of the run's folder, in the order to write them, or why there are none."""
     from hotroll.io.run.results import build_run
     from hotroll.io.run.store import run_files
@@ -84,10 +90,12 @@ def carry_out(base: Instance, changes: Mapping[str, Any], options: SearchOptions
 
     try:
         instance = replace(base, **changes)
-        outcome = search(instance, options, stop, backend="inline")
+        outcome = search(instance, options, stop, backend="inline", on_progress=on_progress)
         if outcome.stopped_by == "interrupt":
-            return "the worker was told to stop before the run was over"
+            raise KeyboardInterrupt
         return run_files(build_run(instance, outcome.plan, outcome=outcome), documents=False)
+    except KeyboardInterrupt:
+        return "the worker was told to stop before the run was over"
     except Exception as error:
         return explained(error)
 

@@ -6,7 +6,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -67,7 +67,7 @@ def gathered(store: SweepStore) -> SweepResult:
 def _run(
     store: SweepStore, jobs: dict[str, Job], address: str | None, on_progress: Callable[[SweepProgress], object] | None
 ) -> None:
-    from hotroll.sweeps.tasks import answers
+    from hotroll.sweeps.tasks import Answer, run_jobs
 
     notify = on_progress or (lambda _: None)
     rows, total = Counter(entry.run for entry in store.entries), len(store.entries)
@@ -76,14 +76,18 @@ def _run(
     if not jobs:
         return
     due, interrupt = -math.inf, Interrupt()
-    with interrupt.listening(), closing(answers(jobs, address, interrupt)) as stream:
-        for key, answer in stream:
-            store.store(key, answer)
-            done += rows[key]
-            failed += rows[key] * isinstance(answer, str)
-            notify(SweepProgress(done, failed, total))
-            if time.monotonic() > due:
-                due = _refresh(store)
+
+    def take(key: str, answer: Answer) -> None:
+        nonlocal done, failed, due
+        store.store(key, answer)
+        done += rows[key]
+        failed += rows[key] * isinstance(answer, str)
+        notify(SweepProgress(done, failed, total))
+        if time.monotonic() > due:
+            due = _refresh(store)
+
+    with interrupt.listening():
+        run_jobs(jobs, address, interrupt, take)
 
 
 def _refresh(store: SweepStore) -> float:

@@ -1,6 +1,7 @@
 """Tests on a real head and worker nodes. test_cluster.py runs them, in order, in a network with no way out."""
 
 import contextlib
+import json
 import os
 import secrets
 import signal
@@ -10,9 +11,11 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 import ray
 
+from hotroll.cli import main
 from hotroll.io.run.store import Folder
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
@@ -22,6 +25,7 @@ from hotroll.runtime.ray.session import ray_session
 from tests.runtime.support import (
     OPTIONS,
     POOL,
+    ROOT,
     Once,
     assert_undisturbed,
     checkpoint_in,
@@ -44,20 +48,20 @@ class Cluster:
         self.home = home
         self._addresses = (f"127.0.0.{n}" for n in range(2, 255))
         (home / "ray_bootstrap_config.yaml").write_text("{}")
+        self.processes = {}
         self._start("head", "--head", "--port=6379", "--num-cpus=0", "--include-dashboard=false")
         wait_until(lambda: any(home.glob("head/session_*/sockets/raylet")))
-        self.workers = {}
         for name in "ab":  # in turn, or they may pick the same free ports
-            self.workers[name] = self.add_worker(name)
+            self.add_worker(name)
             wait_until(lambda name=name: any(home.glob(f"{name}/session_*/sockets/raylet*")))
         with ray_session(ADDRESS):
             wait_until(lambda: len(nodes()) == 3)
 
     def add_worker(self, name, **environment):
-        return self._start(name, f"--address={ADDRESS}", "--num-cpus=1", **environment)
+        self._start(name, f"--address={ADDRESS}", "--num-cpus=1", **environment)
 
     def kill(self, name):
-        for process in family(self.workers[name].pid):
+        for process in family(self.processes[name].pid):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(process.pid, signal.SIGKILL)
 
@@ -70,7 +74,7 @@ class Cluster:
             "RAY_health_check_period_ms": "500",
             "RAY_health_check_failure_threshold": "4",
         }
-        return subprocess.Popen(
+        self.processes[name] = subprocess.Popen(
             [
                 *command,
                 "--object-store-memory=100000000",
@@ -96,6 +100,7 @@ def cluster():
         home = Path(folder)
         os.chdir(home)  # Ray puts the driver's folder on every worker's import path
         os.environ |= {
+            "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
             "RAY_TMPDIR": folder,
             "HOTROLL_CACHE_DIR": str(cache_root()),
@@ -127,8 +132,37 @@ def test_islands_spread_over_the_nodes_and_give_the_same_plan_as_threads(cluster
     assert not ray.is_initialized()
 
 
+def test_a_sweep_runs_on_the_clusters_nodes_and_not_the_numba_py_in_its_folder(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [entry for entry in sys.path if os.path.isabs(entry)])
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "numba.py").write_text("raise RuntimeError('a stray file was run')")
+    examples = ROOT / "examples"
+    campaign = f'inputs = ["{examples}/slabs.csv"]\nrules = "{examples}/rules.toml"\nseeds = 4\ngenerations = 20\n'
+    (tmp_path / "campaign.toml").write_text(campaign)
+    assert main(["sweep", str(tmp_path / "campaign.toml"), "--out", str(tmp_path / "out"), "--address", ADDRESS]) == 0
+    assert pq.read_table(tmp_path / "out/results.parquet")["feasible"].to_pylist() == [True] * 4
+    logs = cluster.home.glob("*/session_2*/logs/worker-*.out")
+    assert any(":task_name:hotroll_run" in log.read_text() for log in logs)
+
+
+def test_another_version_of_ray_is_named_with_the_command_that_mends_it(cluster):
+    """The head is made to state another version."""
+    from ray._raylet import GcsClient
+
+    head, key = GcsClient(address=ADDRESS), b"CLUSTER_METADATA"
+    true = head.internal_kv_get(key, b"cluster")
+    head.internal_kv_put(key, json.dumps(json.loads(true) | {"ray_version": "2.55.9"}).encode(), True, b"cluster")
+    try:
+        with pytest.raises(
+            InputError, match=rf"has Ray 2.55.9 .* has Ray {ray.__version__} .* pip install ray==2.55.9"
+        ):
+            run(backend="ray", address=ADDRESS)
+    finally:
+        head.internal_kv_put(key, true, True, b"cluster")
+
+
 def test_a_machine_that_is_not_a_node_gets_a_message_rather_than_an_abort(cluster, tmp_path):
-    hide = "".join(f"mount -t tmpfs none {cluster.home / name}; " for name in ("head", *cluster.workers))
+    hide = "".join(f"mount -t tmpfs none {cluster.home / name}; " for name in cluster.processes)
     elsewhere = ["unshare", "--mount", "sh", "-c", f'{hide} exec "$@"', "-", "env", f"RAY_ADDRESS={ADDRESS}"]
     process = driver(tmp_path, "ray", 2, prefix=elsewhere)
     assert "this machine is not one of its nodes" in process.communicate()[1].splitlines()[-1]
@@ -151,7 +185,8 @@ def test_a_node_killed_mid_run_changes_nothing_though_no_cpu_is_left_to_replace_
     doomed = nodes()["b"]
     outcome = run(backend="ray", on_progress=Once(4, lambda: joined.kill("b")))
     assert [doomed] in outcome.details["island_nodes"]
-    assert sorted(outcome.details["island_restarts"]) == [0, 1]
+    restarted = [count > 0 for count in outcome.details["island_restarts"]]  # twice, if first onto the dead node
+    assert sorted(restarted) == [False, True]
     assert check(POOL, outcome.plan).feasible
     assert_undisturbed(outcome)
 
@@ -164,3 +199,24 @@ def test_a_node_with_another_hotroll_is_named(joined, tmp_path):
     old = wait_until(lambda: nodes().get("old"))
     with pytest.raises(HotrollError, match=rf"{old[:8]}\) has hotroll 0\.0\.1, and this machine has"):
         run(Stop(time_limit=1), backend="ray")
+
+
+def test_a_lost_head_is_an_exception_that_names_resume(cluster, tmp_path, monkeypatch):
+    def kill_the_head():
+        wait_until((tmp_path / "checkpoint.arrow").exists)
+        cluster.kill("head")
+
+    cluster.kill("old")
+    with ray_session(ADDRESS):
+        wait_until(lambda: "old" not in nodes())
+    monkeypatch.setenv("RAY_gcs_rpc_server_reconnect_timeout_s", "3")
+    options = replace(OPTIONS, islands=1)
+    with pytest.raises(HotrollError, match=r"connection to Ray was lost.* with `resume`"):
+        run(
+            Stop(time_limit=1000),
+            options,
+            backend="ray",
+            address=ADDRESS,
+            folder=Folder(tmp_path),
+            on_progress=Once(1, kill_the_head),
+        )

@@ -18,6 +18,7 @@ from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.outcome import COORDINATOR
 from hotroll.runtime.run import search
 
+ROOT = Path(__file__).parents[2]
 POOL, _ = generate(300, seed=4)
 OPTIONS = SearchOptions(seed=7, islands=2, migration=Migration(interval=2))
 STOP = Stop(generations=24)
@@ -104,13 +105,16 @@ def wait_until(condition, seconds=120):
     return found
 
 
-def driver(*arguments, prefix=(), **environment):
-    """Start driver.py in a process group of its own."""
-    root = Path(__file__).parents[2]
+def driver(*arguments, **settings):
+    return python("-m", "tests.runtime.driver", *arguments, **settings)
+
+
+def python(*arguments, prefix=(), **environment):
+    """Start Python in a process group of its own."""
     inherited = {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
     return subprocess.Popen(
-        [*prefix, sys.executable, "-m", "tests.runtime.driver", *map(str, arguments)],
-        cwd=root,
+        [*prefix, sys.executable, *map(str, arguments)],
+        cwd=ROOT,
         env=inherited | environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

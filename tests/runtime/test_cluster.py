@@ -1,9 +1,11 @@
 import shutil
 import subprocess
 import sys
+from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).parents[2]
 ISOLATED = ["unshare", "--map-root-user", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
@@ -32,8 +34,6 @@ def test_a_real_cluster_passes_every_case(tmp_path):
 
 @pytest.fixture(scope="module")
 def config():
-    import yaml
-
     return yaml.safe_load((ROOT / "cluster.yaml").read_text())
 
 
@@ -46,12 +46,27 @@ def prepared(config):
 
 
 def test_cluster_yaml_fits_rays_schema(prepared):
+    import ray
     from jsonschema import ValidationError
     from ray.autoscaler._private.util import validate_config
 
+    if f"ray[default]=={ray.__version__}" not in " ".join(prepared["head_setup_commands"]):
+        pytest.skip("cluster.yaml is for another version of Ray")
     validate_config(prepared)
     with pytest.raises(ValidationError):
         validate_config(prepared | {"max_worker": 1})
+
+
+def test_the_heads_role_may_resolve_the_workers_image(config):
+    resources = yaml.safe_load((ROOT / "cluster-role.yaml").read_text())["Resources"]
+    head, worker = (config["available_node_types"][name]["node_config"] for name in ("head", "worker"))
+    assert head["IamInstanceProfile"]["Name"] == resources["Profile"]["Properties"]["InstanceProfileName"]
+    role = resources["Role"]["Properties"]
+    assert "arn:aws:iam::aws:policy/AmazonEC2FullAccess" in role["ManagedPolicyArns"]
+    (statement,) = role["Policies"][0]["PolicyDocument"]["Statement"]
+    parameter = f"arn:aws:ssm:{config['provider']['region']}::parameter{worker['ImageId'].removeprefix('resolve:ssm:')}"
+    assert (statement["Effect"], statement["Action"]) == ("Allow", "ssm:GetParameters")
+    assert fnmatch(parameter, statement["Resource"])
 
 
 def test_cluster_yaml_is_private_and_autoscales(prepared):

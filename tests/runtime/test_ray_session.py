@@ -2,19 +2,24 @@
 
 import contextlib
 import ipaddress
+import itertools
 import os
 import re
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
 
+import hotroll
 from hotroll.io.run.store import Folder, load_run
 from hotroll.islands.cache import cache_root
-from tests.runtime.support import assert_no_worse, checkpoint_in, driver, family, undisturbed, wait_until
+from hotroll.model.options import Stop
+from tests.runtime import support
+from tests.runtime.support import ROOT, assert_no_worse, checkpoint_in, driver, family, python, undisturbed, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals to process groups")
 
@@ -105,3 +110,47 @@ def test_a_signal_while_ray_starts_leaves_no_traceback_and_nothing_behind(run, n
     run.wait_for(lambda: any(run.temp.glob("hotroll*/session_*/logs/gcs_server.out")))
     assert run.end(number, os.kill) == (130, "", "")
     assert list(run.temp.iterdir()) == []
+
+
+@pytest.mark.parametrize("victim", ["raylet", "gcs_server"])
+def test_a_lost_node_or_head_gives_status_2_and_the_way_to_go_on(run, victim):
+    solve = ["solve", "examples/slabs.csv", "--rules", "examples/rules.toml", "--out", run.out]
+    notice_soon = {"RAY_gcs_rpc_server_reconnect_timeout_s": "3"}
+    run.process = python("-m", "hotroll", *solve, "--islands", 1, "--time-limit", 1000, **notice_soon)
+    run.wait_for_checkpoint()
+    (doomed,) = (process for process in run.processes if process.name() == victim)
+    status, out, err = run.end(signal.SIGKILL, lambda _, number: doomed.send_signal(number))
+    assert (status, out) == (2, ""), err
+    assert re.fullmatch(r"hotroll: error: the connection to Ray was lost.* with --resume.*", err.splitlines()[-1])
+    problem = hotroll.Problem(ROOT / solve[1], rules=ROOT / solve[3])
+    stop_at_once = support.Once(0, support.ctrl_c)
+    assert hotroll.solve(problem, out=run.out, resume=True, backend="threads", on_progress=stop_at_once).summary[
+        "resumed"
+    ]
+
+
+def test_a_driver_that_is_stuck_in_ray_does_not_outlast_the_time_limit(monkeypatch, caplog):
+    def freeze(progress):
+        if progress.phase == "searching" and next(reports) == 1:  # by now there is a checkpoint
+            (raylet,) = (process for process in family(os.getpid()) if is_alive(process) and process.name() == "raylet")
+            raylet.parent().suspend()
+
+    reports = itertools.count()
+    monkeypatch.setattr("hotroll.runtime.driver.SILENCE_SECONDS", 1.0)
+    outcome = support.run(Stop(time_limit=2), backend="ray", address="local", on_progress=freeze)
+    assert outcome.stopped_by == "time_limit"
+    assert "Ray stopped answering" in caplog.text
+
+
+def test_a_numba_py_in_the_working_folder_is_not_run_by_a_solve_or_a_sweep(tmp_path):
+    undisturbed()
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    for library in ("numba", "numpy"):
+        (tmp_path / f"{library}.py").write_text("raise RuntimeError('a stray file was run')")
+    (tmp_path / "campaign.toml").write_text('inputs = ["slabs.csv"]\nrules = "rules.toml"\ngenerations = 20\n')
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(os.path.isabs, [str(ROOT), *sys.path]))}
+    for command in ("sweep campaign.toml", "solve slabs.csv --rules rules.toml --generations 20 --islands 1"):
+        words = [sys.executable, "-P", "-m", "hotroll", *command.split(), "--address", "local", "--out", command[:5]]
+        done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert "threads" not in done.stderr

@@ -87,9 +87,10 @@ def test_compiling_is_announced(monkeypatch):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_returns_the_best_plan_so_far_and_the_old_handler(number):
-    def handler(*_):
-        pytest.fail("the search should have had the signal")
+    def handler(number, _):
+        passed_on.append(number)
 
+    passed_on = []
     before = signal.signal(number, handler)
     try:
         once = Once(2, lambda: os.kill(os.getpid(), number))
@@ -97,6 +98,7 @@ def test_a_signal_returns_the_best_plan_so_far_and_the_old_handler(number):
         assert signal.getsignal(number) is handler
     finally:
         signal.signal(number, before)
+    assert passed_on == [number] * (number == signal.SIGTERM)
     assert outcome.stopped_by == "interrupt"
     assert outcome.generations >= once.progress.generation
     assert "each_slab_once" not in check(POOL, outcome.plan).counts
@@ -184,6 +186,32 @@ def test_a_crash_that_always_recurs_ends_in_a_message(monkeypatch, role, method,
         run()
 
 
+@pytest.mark.parametrize(("method", "answers"), [("turn", 1), ("meanwhile", 1), ("turn", 0)])
+def test_a_frozen_coordinator_does_not_outlast_the_time_limit(monkeypatch, caplog, method, answers):
+    undisturbed()
+    release, answer, calls = threading.Event(), getattr(CoordinatorActor, method), iter(range(10**9))
+
+    def freeze(*args):
+        if next(calls) == answers:
+            release.wait()
+        return answer(*args)
+
+    monkeypatch.setattr(CoordinatorActor, method, freeze)
+    monkeypatch.setattr("hotroll.runtime.epochs.ANSWER_SECONDS", 1.0)
+    monkeypatch.setattr("hotroll.runtime.epochs.GRACE_SECONDS", 0.1)
+    try:
+        if answers:
+            outcome = run(Stop(time_limit=1.5))
+            assert outcome.stopped_by == "time_limit"
+            assert "each_slab_once" not in check(POOL, outcome.plan).counts
+            assert "The coordinator stopped answering" in caplog.text
+        else:
+            with pytest.raises(HotrollError, match="before it had a plan"):
+                run(Stop(time_limit=0.1))
+    finally:
+        release.set()
+
+
 def test_a_failing_callback_is_raised_and_leaves_no_thread_behind():
     before = set(threading.enumerate())
     with pytest.raises(ZeroDivisionError):
@@ -204,7 +232,7 @@ def test_a_closed_port_is_refused_with_its_address():
 def test_a_port_where_something_else_listens_is_refused(monkeypatch):
     monkeypatch.setattr(address, "CONNECT_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(InputError, match="no Ray cluster answers"):
-        run(backend="ray", address=f"127.0.0.1:{silent.getsockname()[1]}")
+        address.knock(f"127.0.0.1:{silent.getsockname()[1]}")
 
 
 @pytest.mark.parametrize("text", ["127.0.0.1", "127.0.0.1:port", "http://127.0.0.1:0", ":0", "[::1"])

@@ -1,6 +1,5 @@
 """Which column is which. Where that is not certain, the user is asked."""
 
-import shlex
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 
@@ -16,7 +15,7 @@ from hotroll.io.tables.temperatures import unread_temperatures
 from hotroll.io.tables.vocabulary import FIELDS, KnownColumn
 from hotroll.model.errors import InputError
 from hotroll.model.rules import ColumnSource
-from hotroll.model.wording import listed
+from hotroll.model.wording import listed, shell_word
 
 
 class ColumnsError(InputError):
@@ -41,7 +40,7 @@ class ColumnsError(InputError):
         pairs = [
             f"{name}={source if isinstance(source, str) else toml_value(source)}" for name, source, _ in self.guesses
         ]
-        flags = " ".join(f"`columns` {shlex.quote(pair)}" for pair in pairs)
+        flags = " ".join(f"`columns` {shell_word(pair)}" for pair in pairs)
         comments = [f"  {guess.name}: {guess.comment}" for guess in self.guesses if guess.comment]
         return "\n".join([self.finding, f"Say which is which, for example: {flags}", *comments])
 

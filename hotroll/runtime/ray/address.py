@@ -20,7 +20,9 @@ def knock(address: str) -> None:
             if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
                 return
             connection.sendall(_GREETING)
-            if connection.recv(4, socket.MSG_WAITALL)[3:] != _SETTINGS:
+            with connection.makefile("rb") as answer:  # MSG_WAITALL fails on Windows if the socket has a timeout
+                first_bytes = answer.read(4)
+            if first_bytes[3:] != _SETTINGS:
                 raise OSError("something else listens there, perhaps the dashboard")
     except (OSError, UnicodeError) as error:
         raise InputError(

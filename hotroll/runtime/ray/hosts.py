@@ -1,8 +1,8 @@
 """Hosts as Ray actors."""
 
 import functools
+import gc
 import pickle
-import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -19,9 +19,11 @@ from hotroll.model.outcome import COORDINATOR
 from hotroll.runtime.cores import usable_cores
 from hotroll.runtime.hosts import Host, LostError, NoRoomError, name_of
 from hotroll.runtime.ray.capacity import SLOW_START_SECONDS, Capacity
+from hotroll.runtime.ray.imports import import_guard
 from hotroll.runtime.ray.session import Session, gist
 
 ACTOR_BYTES = 150_000_000  # roughly, for Python, Ray and numba before any problem
+RAY_FAILURES = (RayError, ConnectionError)  # how a call to Ray itself fails
 
 
 class RayBackend:
@@ -33,6 +35,7 @@ class RayBackend:
         self._cluster = None if session.private else Capacity()
         self._run = uuid.uuid4().hex[:8]
         self._started = 0
+        self._guard = import_guard()
 
     def islands(self, wanted: int) -> int:
         if self._cluster:
@@ -52,37 +55,33 @@ class RayBackend:
         self._started += 1
         name = f"hotroll/{self._run}/{self._started}/{name_of(island)}"
         options: dict[str, Any] = {"name": name, "num_cpus": 0, "enable_task_events": False}
-        may_start: Callable[[float], bool] = _soon_after
+        check_wait: Callable[[str, float], None] = _check_start
         if self._cluster and island != COORDINATOR:
             options |= {"num_cpus": 1, "scheduling_strategy": "SPREAD"}
-            may_start = self._cluster.may_have_room
+            check_wait = self._cluster.check_wait
         elif self._cluster:  # beside the driver, which it talks to between epochs and which it cannot outlive
             here = ray.get_runtime_context().get_node_id()
             options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=True)
-        actor = _actor_class().options(**options).remote(None if self._cluster else sys.path)
-        return _RayHost(actor, name_of(island), may_start, build, *args)
+        actor = _actor_class().options(**options).remote(self._guard)
+        return _RayHost(actor, name_of(island), check_wait, build, *args)
 
 
-def _soon_after(since: float) -> bool:
-    return time.monotonic() - since < SLOW_START_SECONDS
+def _check_start(name: str, since: float) -> None:
+    if time.monotonic() - since > SLOW_START_SECONDS:
+        raise NoRoomError(f"Ray did not start {name} in {SLOW_START_SECONDS:.0f} s; `backend` threads runs without it")
 
 
 class _RayHost:
     def __init__(
-        self, actor: Any, name: str, may_start: Callable[[float], bool], build: Callable[..., Any], *args: Any
+        self, actor: Any, name: str, check_wait: Callable[[str, float], None], build: Callable[..., Any], *args: Any
     ) -> None:
-        self._actor, self._name, self._may_start, self._born = actor, name, may_start, time.monotonic()
+        self._actor, self._name, self._check_wait, self._born = actor, name, check_wait, time.monotonic()
         self._identity = _future(actor.identify.remote())
         self.ready = _future(actor.build.remote(build, *args))
 
     def node(self) -> str | None:
         if not (self._identity.done() or self.ready.done()):
-            if not self._may_start(self._born):
-                raise NoRoomError(
-                    f"Ray found no free CPU for {self._name} in {time.monotonic() - self._born:.0f} s: the cluster is "
-                    "at its largest, busy with other jobs or has lost nodes (see `ray status`); ask for fewer "
-                    "islands, or try again later"
-                )
+            self._check_wait(self._name, self._born)
             return None
         if self._identity.exception():
             return None
@@ -107,9 +106,9 @@ def _actor_class() -> Any:
     """A local class is sent by value, so it can say what is wrong even on a node without this hotroll."""
 
     class Hotroll:
-        def __init__(self, import_path: list[str] | None) -> None:
-            if import_path:  # Ray puts the working folder first, where any numba.py would be imported
-                sys.path[:] = import_path
+        def __init__(self, guard_imports: Callable[[], None]) -> None:
+            guard_imports()
+            gc.set_threshold(100_000)  # numba's import and its compiler make many objects that last
 
         def identify(self) -> tuple[str, str, str | None]:
             try:

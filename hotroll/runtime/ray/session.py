@@ -1,15 +1,17 @@
-"""A Ray to run on: the caller's own, a cluster, or a private one that talks only to this machine."""
+"""Makes this process the driver of a Ray: of a cluster, or of a private one that talks only to this machine.
+
+Doing so disturbs the process, so hotroll does it only in a helper of its own; see `runtime/driver.py`.
+"""
 
 import contextlib
-import importlib
 import logging
 import os
+import re
 import secrets
 import signal
 import site
 import sys
 import tempfile
-import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,39 +20,46 @@ from typing import Any
 from hotroll.islands.cache import cache_root
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.runtime.cores import usable_cores
-from hotroll.runtime.ray import cleanup
+from hotroll.runtime.ray import cleanup, internals
 from hotroll.runtime.ray.address import knock
 
 _LONGEST_TEMP_FOLDER = 24  # Ray's sockets lie below it, and their paths may have about 104 bytes
 
 
-@dataclass
+class NoRayError(HotrollError):
+    """Ray cannot be imported or started on this machine."""
+
+
+@dataclass(frozen=True)
 class Session:
     private: bool  # started by hotroll on this machine, so nothing else competes for its CPUs
     address: str | None = None
-    guests: int = 0  # nested or concurrent uses, which must end before it does
 
 
 _ours: Session | None = None
-_changing = threading.Condition()
 
 
 @contextlib.contextmanager
-def ray_session(address: str | None = None) -> Iterator[Session]:
+def ray_session(address: str | None = None, workers: int = 0) -> Iterator[Session]:
     """Join the Ray that is running in this process, else the cluster at `address` or RAY_ADDRESS, else start one.
 
     Only what is started here is stopped here. The address "local" asks for a private Ray in spite of RAY_ADDRESS.
+    That has a CPU and a waiting process for each of `workers`, by default for each usable core.
     """
-    with contextlib.ExitStack() as stack:
-        with _changing:
-            with _environment({}):  # importing Ray changes it
-                import ray
-            session = stack.enter_context(_joined(address) if ray.is_initialized() else _opened(address))
-        yield session
+    global _ours
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield _running(address)
+        return
+    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    with _private_ray(workers) if address == "local" else _cluster(address), internals.quiet_about_lost_workers():
+        _ours = Session(True) if address == "local" else Session(False, address)
+        try:
+            yield _ours
+        finally:
+            _ours = None
 
 
-@contextlib.contextmanager
-def _joined(address: str | None) -> Iterator[Session]:
+def _running(address: str | None) -> Session:
     import ray
 
     session = _ours or Session(private=False)
@@ -61,54 +70,29 @@ def _joined(address: str | None) -> Iterator[Session]:
                 f"this process is already connected to Ray at {current}, so it cannot use {address}: "
                 "leave the address out, or call ray.shutdown() first"
             )
-    session.guests += 1
-    try:
-        yield session
-    finally:
-        with _changing:
-            session.guests -= 1
-            _changing.notify_all()
+    return session
 
 
 @contextlib.contextmanager
-def _opened(address: str | None) -> Iterator[Session]:
-    global _ours
-    address = address or os.environ.get("RAY_ADDRESS") or "local"
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(_patched("worker", "_worker_logs_enabled", False))  # Ray prints lost workers to stdout
-        stack.enter_context(_private_ray() if address == "local" else _cluster(address))
-        session = _ours = Session(True) if address == "local" else Session(False, address)
-        try:
-            yield session
-        finally:
-            with _changing:
-                _changing.wait_for(lambda: not session.guests)
-                _ours = None
-                stack.close()
-
-
-@contextlib.contextmanager
-def _private_ray() -> Iterator[None]:
-    import ray
-
+def _private_ray(workers: int) -> Iterator[None]:
     parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER or os.name != "posix" else "/tmp"
     with contextlib.ExitStack() as stack:
-        home = Path(tempfile.mkdtemp(prefix="hotroll", dir=parent))
-        stack.enter_context(cleanup.cleared_afterwards(str(home)))
-        stack.enter_context(_patched("ray_constants", "ENABLE_RAY_CLUSTER", False))  # binds to loopback
-        stack.enter_context(_patched("ray_constants", "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
-        if os.name == "posix":
-            stack.enter_context(_patched("services", "ConsolePopen", cleanup.Sheltered))
-        stack.callback(_forget_token)
-        stack.callback(ray.shutdown)
         try:
-            with _environment(_private_environment(home)):  # Ray's processes inherit it; ours gets its own back
-                _forget_token()
-                _init("local", num_cpus=usable_cores(), num_gpus=0, include_dashboard=False, _temp_dir=str(home))
+            home = Path(tempfile.mkdtemp(prefix="hotroll", dir=parent))
+            stack.enter_context(cleanup.cleared_afterwards(str(home), internals.bundled_libraries()))
+            with _environment(_private_environment(home)):  # Ray's processes inherit it
+                import ray
+
+                if not internals.is_supported(ray.__version__):
+                    raise NoRayError(f"it is version {ray.__version__}, and hotroll works with {internals.SUPPORTED}")
+                stack.callback(internals.reload_authentication)
+                stack.callback(ray.shutdown)
+                # With no accelerators stated, Ray would look for them, and ask a cloud about any TPU.
+                size = {"num_cpus": workers or usable_cores(), "num_gpus": 0, "resources": {"TPU": 0}}
+                with internals.starting_privately(), contextlib.chdir(home):  # Ray's workers import from this folder
+                    _init("local", include_dashboard=False, _temp_dir=str(home), **size)
         except Exception as error:
-            raise HotrollError(
-                f"Ray could not start on this machine ({gist(error)}); `backend` threads runs without it"
-            ) from error
+            raise NoRayError(gist(error)) from error
         yield
 
 
@@ -119,13 +103,19 @@ def _private_environment(home: Path) -> dict[str, str | None]:
         "HOME": str(home),
         "USERPROFILE": str(home),
         "HOTROLL_CACHE_DIR": str(cache_root()),
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         "PYTHONUSERBASE": site.getuserbase(),  # it would move with HOME
         "RAY_ADDRESS": None,
+        "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": None,
         "RAY_AUTH_TOKEN_PATH": str(home / "token"),
+        "RAY_ENABLE_K8S_TOKEN_AUTH": None,
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback
+        "RAY_JOB_CONFIG_JSON_ENV_VAR": None,
+        "RAY_REDIS_ADDRESS": None,
         "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_enable_metrics_collection": "0",
         "SPT_NOENV": "1",  # else a process's new title overwrites the mark
         cleanup.MARK: str(home),
     }
@@ -133,82 +123,72 @@ def _private_environment(home: Path) -> dict[str, str | None]:
 
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[None]:
-    import ray
-
     if address != "auto":
         knock(address)
-    try:
-        try:
-            with _patched("ray_constants", "NUM_REDIS_GET_RETRIES", 1), _only_from_a_node():
-                _init(address)
-        except ray.exceptions.AuthenticationError as error:
-            raise InputError(
-                f"the Ray cluster at {address} did not accept this machine's token; run `ray get-auth-token` on its "
-                "head and put the token in ~/.ray/auth_token or RAY_AUTH_TOKEN here, or, for a cluster without "
-                "authentication, set RAY_AUTH_MODE=disabled"
-            ) from error
-        except Exception as error:
-            raise InputError(
-                f"could not join a Ray cluster at {address} ({gist(error)}); run hotroll on one of its nodes with the "
-                "address that `ray start --head` printed, through `ray job submit`, or with an address ray://HEAD:10001"
-            ) from error
+    with contextlib.ExitStack() as stack:
+        with _environment({}):  # importing and starting Ray change it
+            try:
+                import ray
+            except Exception as error:
+                raise NoRayError(gist(error)) from error
+            stack.callback(ray.shutdown)
+            try:
+                with internals.joining():
+                    _init(address)
+            except Exception as error:
+                raise InputError(_refusal(address, error)) from error
         yield
-    finally:
-        ray.shutdown()
-        _forget_token()
 
 
-def _only_from_a_node() -> contextlib.AbstractContextManager[None]:
-    """Elsewhere Ray would pick the head's socket as if it were on this machine, and abort the process."""
-    from ray._private.worker import connect
+def _refusal(address: str, error: BaseException) -> str:
+    """Why a cluster could not be joined, and the remedy."""
+    cause: BaseException | None = error
+    while cause:
+        if type(cause).__name__ == "AuthenticationError":
+            return (
+                f"the Ray cluster at {address} did not accept this machine's token; run `ray get-auth-token` on its "
+                "head, put the token in ~/.ray/auth_token or RAY_AUTH_TOKEN here and set RAY_AUTH_MODE=token, or, "
+                "for a cluster without authentication, set RAY_AUTH_MODE=disabled"
+            )
+        if len(versions := re.findall(r"Ray: (\S+)\s+Python: (\S+)", str(cause))) == 2:
+            return _mismatch(address, *versions[0], *versions[1])
+        cause = cause.__cause__ or cause.__context__
+    return (
+        f"could not join a Ray cluster at {address} ({gist(error)}); run hotroll on one of its nodes with the "
+        "address that `ray start --head` printed, through `ray job submit`, or with an address ray://HEAD:10001"
+    )
 
-    def checked(node: Any, *args: Any, **options: Any) -> Any:
-        if os.name == "posix" and not os.path.exists(node.raylet_socket_name):
-            raise ConnectionError("this machine is not one of its nodes")
-        return connect(node, *args, **options)
 
-    return _patched("worker", "connect", checked)
+def _mismatch(address: str, their_ray: str, their_python: str, our_ray: str, our_python: str) -> str:
+    if not internals.is_supported(their_ray):
+        remedy = f"hotroll works with Ray {internals.SUPPORTED}, so restart the cluster after this on every node"
+        remedy += f': pip install "ray[default]=={our_ray}"'
+    elif their_python != our_python:
+        remedy = f"install hotroll under Python {their_python}, and then run there: pip install ray=={their_ray}"
+    else:
+        remedy = f"run: pip install ray=={their_ray}"
+    return (
+        f"the Ray cluster at {address} has Ray {their_ray} on Python {their_python}, and this machine has Ray "
+        f"{our_ray} on Python {our_python}. They must be the same; {remedy}"
+    )
 
 
 def _init(address: str, **options: Any) -> None:
-    """`ray.init`, quietly, and with the SIGTERM handler and the log level left as they were."""
+    """`ray.init`, quietly, and with the SIGTERM handler left as it was."""
     import ray
 
-    handler, logger = signal.getsignal(signal.SIGTERM), logging.getLogger("ray")
-    level = logger.level
+    internals.reload_authentication()
+    handler = signal.getsignal(signal.SIGTERM)
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
-    except SystemExit as error:  # what Ray's handler makes of SIGTERM
-        raise KeyboardInterrupt from error
+        ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
     finally:
-        logger.setLevel(level)
-        if handler is not None and threading.current_thread() is threading.main_thread():
+        if handler is not None:
             signal.signal(signal.SIGTERM, handler)
 
 
 def gist(error: BaseException) -> str:
     """The first line of one of Ray's long messages."""
     return (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:")
-
-
-def _forget_token() -> None:
-    """Ray keeps the first token that it reads for the life of the process."""
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-
-    AuthenticationTokenLoader.instance().reset_cache()
-
-
-@contextlib.contextmanager
-def _patched(module: str, name: str, value: object) -> Iterator[None]:
-    """For what Ray has no setting for, or reads only on import, which the caller may have done already."""
-    owner = importlib.import_module(f"ray._private.{module}")
-    before = getattr(owner, name, None)
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        setattr(owner, name, before)
 
 
 @contextlib.contextmanager
