@@ -6,7 +6,7 @@ import inspect
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, Literal
 
 from hotroll._api.plans import given_plan, optional_plan
@@ -59,9 +59,7 @@ def solve(
         raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
     chosen = checked(settings)
     began = time.monotonic() if started_at is None else arguments.number("started_at", started_at)
-    from hotroll._api.advice import refuse_impossible
-    from hotroll._api.finish import finish
-    from hotroll.runtime.run import search
+    from hotroll.runtime.driver import Driver
 
     instance = instance_of(problem)
     options, stop = search_options(chosen), grouped(Stop, chosen)
@@ -70,9 +68,17 @@ def solve(
     bound_seconds = _bound_seconds(instance, bound, bound_time_limit)
     beginning = _start(problem, start, keep_units)
     compared = optional_plan("baseline", baseline, problem)
-    refuse_impossible(instance, options.seed)
-    # Listening throughout holds a SIGTERM back from the caller's handler until the plan is saved.
-    with Interrupt().listening(), _claimed(out, overwrite, resume) as folder:
+    with ExitStack() as stack:
+        stack.enter_context(Interrupt().listening())  # keeps a SIGTERM from the caller's handler until the plan is safe
+        driver = stack.enter_context(
+            Driver.for_search(backend, address, options.islands)
+        )  # starts during these imports
+        from hotroll._api.advice import refuse_impossible
+        from hotroll._api.finish import finish
+        from hotroll.runtime.run import search
+
+        refuse_impossible(instance, options.seed)
+        folder = stack.enter_context(_claimed(out, overwrite, resume))
         outcome = search(
             instance,
             options,
@@ -84,6 +90,7 @@ def solve(
             folder=folder,
             resume=resume,
             on_progress=on_progress,
+            driver=driver,
         )
         if folder is not None and outcome.details["resumed"]:
             beginning = resumed_start(beginning, instance, folder)

@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 from hotroll.islands.cache import cache_root
 from hotroll.model.errors import HotrollError, InputError
+from hotroll.runtime.cores import usable_cores
 from hotroll.runtime.helper import Helper, HelperLostError
 from hotroll.runtime.ray.session import NoRayError, Session, gist, ray_session
 
@@ -32,7 +33,7 @@ class RayLostError(HotrollError):
 
 
 class Driver(contextlib.ExitStack):
-    """Ray starts in the background on entering. Without `use_ray`, or where none can start, work runs here."""
+    """Ray starts in the background on first entering. Without `use_ray`, or where none can start, work runs here."""
 
     def __init__(self, address: str | None, use_ray: bool = True, workers: int = 0) -> None:
         super().__init__()
@@ -43,8 +44,14 @@ class Driver(contextlib.ExitStack):
         self._failure: Exception | None = None
         self._connected = not use_ray
 
+    @classmethod
+    def for_search(cls, backend: str, address: str | None, islands: int) -> "Driver":
+        """A process is kept ready for the coordinator and for each island, as far as there are cores."""
+        cores = usable_cores()
+        return cls(address, backend == "ray", workers=min(islands or cores, cores) + 1)
+
     def __enter__(self) -> "Driver":
-        if self.on_ray and not _is_driver():
+        if self.on_ray and not (self._helper or self._failure or _is_driver()):
             try:
                 if not importlib.util.find_spec("ray"):
                     raise NoRayError("it is not installed")
@@ -132,6 +139,7 @@ def _once(function: Callable[..., object], *args: Any) -> None:
 
 def _connect(address: str | None, workers: int) -> None:
     global _session
+    gc.set_threshold(100_000)  # imports make many objects that last
     _session = _open.enter_context(ray_session(address, workers))
 
 

@@ -21,7 +21,6 @@ from hotroll.model.problem import Instance
 from hotroll.runtime.actors import Search, run_actors
 from hotroll.runtime.checkpoint_writer import CheckpointWriter
 from hotroll.runtime.coordinator_actor import StaleStateError
-from hotroll.runtime.cores import usable_cores
 from hotroll.runtime.driver import Driver, RayLostError
 from hotroll.runtime.helper import HelperSilentError
 from hotroll.runtime.interrupt import Interrupt
@@ -45,11 +44,13 @@ def search(
     folder: Folder | None = None,
     resume: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
+    driver: Driver | None = None,
 ) -> Outcome:
     """Search until `stop`, with checkpoints in `folder`. A resumed run keeps the settings that it began with.
 
     Ctrl-C, SIGTERM or a KeyboardInterrupt from `on_progress` ends the search with the best plan so far; where there
     is none yet, KeyboardInterrupt is raised. The backend "inline" uses no other thread and leaves signals alone.
+    `driver` is for a caller that has set the backend starting already; the search closes it.
     """
     setup, saved = Setup(options, asdict(stop), start, keep_units), None
     if folder is not None:
@@ -58,9 +59,7 @@ def search(
     if saved and saved.position.stopped_by:
         return _outcome(saved, {"backend": backend, "resumed": True})
     setup = saved.setup if saved else replace(setup, stop=asdict(settled(stop, instance.size)))
-    cores = usable_cores()
-    # A process is kept ready for the coordinator and each island, as far as they can start at once.
-    driver = Driver(address, backend == "ray", workers=min(setup.options.islands or cores, cores) + 1)
+    driver = driver or Driver.for_search(backend, address, setup.options.islands)
     details = {"backend": backend, "resumed": bool(saved)}
     run = _Run(instance, folder, driver, backend == "inline", on_progress or (lambda progress: None), details)
     last = None

@@ -53,7 +53,14 @@ def test_rays_private_names_stay_in_one_module():
 
 
 def test_private_names_that_have_gone_are_done_without(monkeypatch):
-    for name in ("_raylet", "_private.node", "_private.worker", "_private.ray_constants", "autoscaler.v2.sdk"):
+    for name in (
+        "_raylet",
+        "_private.node",
+        "_private.services",
+        "_private.worker",
+        "_private.ray_constants",
+        "autoscaler.v2.sdk",
+    ):
         monkeypatch.setitem(sys.modules, f"ray.{name}", None)
     internals.reload_authentication()
     with internals.starting_privately(), internals.joining(), internals.quiet_about_lost_workers():

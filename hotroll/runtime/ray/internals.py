@@ -9,11 +9,17 @@ import importlib
 import importlib.util
 import os
 import re
+import subprocess
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 OLDEST, NEWEST = (2, 52), (2, 61)  # as in pyproject.toml; token authentication came with 2.52
 SUPPORTED = "{}.{} to {}.{}".format(*OLDEST, *NEWEST)
+
+_AGENTS = ("--dashboard_agent_command", "--runtime_env_agent_command")
+_AGENTS_PORTS = ("metrics_agent_port", "metrics_export_port", "dashboard_agent_listen_port", "runtime_env_agent_port")
+_NO_PORT = -1
 
 
 def is_supported(version: str) -> bool:
@@ -36,13 +42,31 @@ def reload_authentication() -> None:
 
 @contextlib.contextmanager
 def starting_privately() -> Iterator[None]:
-    """Leave out the processes that a private Ray has no use for. The dashboard's takes the longest to start."""
+    """Leave out the processes that a private Ray has no use for. Each would take a second to import Ray."""
     with contextlib.ExitStack() as stack:
         for name in ("start_api_server", "start_monitor", "start_log_monitor"):
             stack.enter_context(_replaced("ray._private.node", f"Node.{name}", lambda *args, **options: None))
         for name in ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV"):  # read on import, which may be past
             stack.enter_context(_replaced("ray._private.ray_constants", name, False))
+        stack.enter_context(_without_agents())
         yield
+
+
+def _without_agents() -> contextlib.AbstractContextManager[None]:
+    """A node's agents serve the dashboard and runtime environments."""
+    start = _find("ray._private.services", "start_ray_process")
+    idle = subprocess.list2cmdline([sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "idle.py")])
+
+    def start_with_stand_ins(command: list[str], *args: Any, **options: Any) -> Any:
+        flags = dict(word.split("=", 1) for word in command if "=" in word)
+        if {*_AGENTS, "--session_dir", "--node_id"} <= flags.keys():
+            command = [f"{flag}={idle}" if (flag := word.partition("=")[0]) in _AGENTS else word for word in command]
+            if announce := _find("ray._raylet", "persist_port"):  # in later versions, the node waits for their ports
+                for name in _AGENTS_PORTS:
+                    announce(flags["--session_dir"], flags["--node_id"], name, _NO_PORT)
+        return start(command, *args, **options)
+
+    return _replaced("ray._private.services", "start_ray_process", start_with_stand_ins)
 
 
 @contextlib.contextmanager

@@ -51,7 +51,10 @@ def ray_session(address: str | None = None, workers: int = 0) -> Iterator[Sessio
         yield _running(address)
         return
     address = address or os.environ.get("RAY_ADDRESS") or "local"
-    with _private_ray(workers) if address == "local" else _cluster(address), internals.quiet_about_lost_workers():
+    with (
+        _private_ray(workers or usable_cores()) if address == "local" else _cluster(address),
+        internals.quiet_about_lost_workers(),
+    ):
         _ours = Session(True) if address == "local" else Session(False, address)
         try:
             yield _ours
@@ -80,7 +83,7 @@ def _private_ray(workers: int) -> Iterator[None]:
         try:
             home = Path(tempfile.mkdtemp(prefix="hotroll", dir=parent))
             stack.enter_context(cleanup.cleared_afterwards(str(home), internals.bundled_libraries()))
-            with _environment(_private_environment(home)):  # Ray's processes inherit it
+            with _environment(_private_environment(home, workers)):  # Ray's processes inherit it
                 import ray
 
                 if not internals.is_supported(ray.__version__):
@@ -88,7 +91,7 @@ def _private_ray(workers: int) -> Iterator[None]:
                 stack.callback(internals.reload_authentication)
                 stack.callback(ray.shutdown)
                 # With no accelerators stated, Ray would look for them, and ask a cloud about any TPU.
-                size = {"num_cpus": workers or usable_cores(), "num_gpus": 0, "resources": {"TPU": 0}}
+                size = {"num_cpus": workers, "num_gpus": 0, "resources": {"TPU": 0}}
                 with internals.starting_privately(), contextlib.chdir(home):  # Ray's workers import from this folder
                     _init("local", include_dashboard=False, _temp_dir=str(home), **size)
         except Exception as error:
@@ -96,7 +99,7 @@ def _private_ray(workers: int) -> Iterator[None]:
         yield
 
 
-def _private_environment(home: Path) -> dict[str, str | None]:
+def _private_environment(home: Path, workers: int) -> dict[str, str | None]:
     (home / "ray_bootstrap_config.yaml").write_text("{}")  # without it Ray asks cloud metadata addresses where it is
     (home / "token").write_text(secrets.token_hex(32))
     return {
@@ -114,8 +117,11 @@ def _private_environment(home: Path) -> dict[str, str | None]:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback
         "RAY_JOB_CONFIG_JSON_ENV_VAR": None,
         "RAY_REDIS_ADDRESS": None,
+        "RAY_RUNTIME_ENV_HOOK": None,
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_enable_metrics_collection": "0",
+        "RAY_preload_python_modules": "numba,hotroll.runtime.island_actor",  # while the driver gets ready
+        "RAY_worker_maximum_startup_concurrency": str(workers),
         "SPT_NOENV": "1",  # else a process's new title overwrites the mark
         cleanup.MARK: str(home),
     }
