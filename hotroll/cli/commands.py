@@ -29,7 +29,7 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
         if advised := result.files.get("advised_plan.parquet"):
             then = "Make the first change, then" if result.summary["advice"]["remedies"] else "You can also"
             screen.say(f"{then} go on from the feasible plan that was found, by adding:")
-            screen.suggest(f"--start {quote(advised)}")
+            screen.suggest(f"--start {shell_word(advised)}")
         if result.summary["stopped_by"] == "interrupt":
             instead = " in place of --overwrite" if flags.get("overwrite") else ""
             screen.say(f"To go on with the search, run the same command with --resume{instead}.")
