@@ -77,7 +77,9 @@ def watch(campaign: Path, out: Path, kill_at: int | None) -> list[Sample]:
             busy = psutil.cpu_percent(SAMPLE_SECONDS, percpu=True)
             stored = len(os.listdir(out / "runs")) if (out / "runs").exists() else 0
             with suppress(psutil.Error):
-                megabytes = driver.memory_info().rss / 1e6
+                megabytes = (
+                    sum(each.memory_info().rss for each in (driver, *driver.children())) / 1e6
+                )  # with its helper
                 samples.append(Sample(time.monotonic() - began, stored, [busy[core] for core in cores], megabytes))
     finally:
         kill(driver)

@@ -1,4 +1,4 @@
-# This workflow has never been run on GitHub. Only the Linux commands have been run, on one machine.
+# This workflow has never been run on GitHub. hotroll has been run only on Linux, under Python 3.11.
 name: test
 on: [push, pull_request]
 permissions:

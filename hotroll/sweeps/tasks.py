@@ -35,7 +35,7 @@ _RECOUNT_SECONDS = 10.0  # an autoscaling cluster grows when it sees tasks waiti
 def run_jobs(jobs: Mapping[str, Job], address: str | None, interrupt: Interrupt, take: Take) -> None:
     """Give `take` each job's key with its files or its error, as they finish. An interrupt cancels the rest."""
     with Driver(address) as driver:
-        _announce_compiling(jobs)
+        _begin_compiling(jobs, driver)
         driver.connect()
         interrupt.defer()  # so that no result is cut short while it is stored
 
@@ -165,11 +165,15 @@ class _Worker:
             raise KeyboardInterrupt
 
 
-def _announce_compiling(jobs: Mapping[str, Job]) -> None:
+def _begin_compiling(jobs: Mapping[str, Job], driver: Driver) -> None:
     from hotroll.islands.cache import is_compiled
     from hotroll.islands.encode import encode
+    from hotroll.runtime.island_actor import IslandActor
 
     kinds = {(type(job.base), job.options.algorithm): job for job in jobs.values()}
     with contextlib.suppress(HotrollError):  # the run will say so itself
-        if not all(is_compiled(encode(job.base).family, job.options.algorithm) for job in kinds.values()):
-            log.info("The first runs compile the search kernels, once after installing; that takes up to a minute")
+        for job in kinds.values():
+            if not is_compiled((encoded := encode(job.base)).family, job.options.algorithm):
+                log.info("The first runs compile the search kernels, once after installing; that takes up to a minute")
+                driver.meanwhile(IslandActor, encoded, job.options)
+                return
