@@ -40,9 +40,9 @@ def finish(
         describe = partial(build_run, instance, plan, outcome=outcome, baseline=baseline)
         run = describe(facts=facts)
         wants_advice = isinstance(instance, Pool) and not run.score.feasible and outcome.stopped_by != "interrupt"
-        saves_early = wants_advice or bound_seconds is not None
-        if folder is not None and saves_early:
-            folder = save_run(folder, _timed(run, began), documents=False)
+        saved_tables: set[str] = set()
+        if folder is not None and (wants_advice or bound_seconds is not None):
+            folder, saved_tables = save_run(folder, _timed(run, began), documents=False), set(run.tables)
         advice = advice_after(run, outcome, start.keep_units if start else 0, interrupted) if wants_advice else None
         if bound_seconds is not None:
             if outcome.stopped_by == "interrupt" or interrupted:
@@ -51,7 +51,7 @@ def finish(
                 run = describe(facts=facts, bound=bound)
         run = _timed(advice.added_to(run) if advice else run, began)
         if folder is not None:
-            folder = _save(folder, run, saves_early)
+            folder = _save(folder, run, has_tables=saved_tables == set(run.tables))
             run = _timed(run, began)
             with suppress(HotrollError):  # the result is whole already; this only adds the saving to its time
                 amend_run(folder, run, documents=False)
@@ -75,9 +75,9 @@ def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
     return None
 
 
-def _save(folder: Folder, run: Run, saved_early: bool) -> Folder:
+def _save(folder: Folder, run: Run, has_tables: bool) -> Folder:
     try:
-        if saved_early:
+        if has_tables:
             with suppress(InTheWayError):
                 amend_run(folder, run, documents=True)
                 return folder

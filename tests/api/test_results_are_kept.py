@@ -189,3 +189,9 @@ def test_a_run_that_is_saved_before_its_bound_ends_whole(pool, out):
     assert json.loads((out / "summary.json").read_text())["files"] == sorted(
         contents(out).keys() - {"checkpoint.arrow"}
     )
+
+
+def test_a_table_that_comes_after_the_early_save_is_saved_too(slabs, out):
+    rules = {"units": {"count": 1}, "body": {"max_width_drop_mm": 100}}
+    result = hotroll.solve(hotroll.Problem(pandas.DataFrame(slabs), rules=rules), out=out, **QUICK)
+    assert len(pandas.read_parquet(result.files["advised_plan.parquet"])) == 8
