@@ -69,16 +69,22 @@ def solve(checkout: Path, pool: Path, out: Path, *flags: str) -> Figures:
 
 
 def content(folder: Path) -> dict[str, Any]:
-    """What the files say of the plan; times, versions and the wording of remedies are left out."""
+    """What the files say of the plan; times, versions and remedies are left out."""
     book = CalamineWorkbook.from_path(folder / "plan.xlsx")
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names if name != "Summary"}
     sheets["Breaches"] = [row[:-1] for row in sheets.get("Breaches", [])]
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    breaches = [breach | {"relax": None} for breach in summary["breach_details"]]
     return {
         **{file.name: file.read_bytes() for file in folder.glob("*.csv")},
-        **{file.name: pq.read_table(file).replace_schema_metadata() for file in folder.glob("*.parquet")},
+        **{
+            file.name: pq.read_table(file).replace_schema_metadata()
+            for file in folder.glob("*.parquet")
+            if file.stem != "advised_plan"
+        },
         **sheets,
-        **{key: summary[key] for key in ("objective", "penalty_by_kind", "breach_details", "input_hash")},
+        **{key: summary[key] for key in ("objective", "penalty_by_kind", "input_hash")},
+        "breach_details": breaches,
     }
 
 

@@ -65,6 +65,12 @@ def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) 
     seconds = max(_LEAST_SECONDS, _SHARE * outcome.search_seconds)
     timed = outcome.details["stop"]["time_limit"] is not None  # else the clock must play no part
     generations = max(_LEAST_GENERATIONS, int(_SHARE * outcome.generations))
+    broken = {breach.unit for breach in run.score.breaches if breach.hard}
+    size = sum(len(unit) for place, unit in run.plan.units.items() if place in broken)
+    if size > _SLABS_PER_GENERATION * generations / 2:  # the budget would not last for two searches
+        message = f"The broken units hold {size:,} slabs, too many to seek advice for. Search for longer first."
+        summary = {"finding": "nothing_found", "message": message, "remedies": [], "searches": 0, "cut_short": True}
+        return Advice(summary, None)
     searcher = _Searcher(outcome.details["seed"], generations, seconds if timed else math.inf)
     advice = searcher.guarded(lambda: _advice(pool, run.plan, run.score, keep, searcher, proven=False))
     if searcher.interrupt:

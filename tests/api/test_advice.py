@@ -248,3 +248,10 @@ def test_the_searches_stop_at_their_budget(monkeypatch):
     advice = solve(*WIDTH_GAP).summary["advice"]
     assert (advice["searches"], advice["cut_short"]) == (1, True)
     assert "too few to try everything" in advice["message"]
+
+
+def test_no_search_is_made_where_the_broken_units_are_too_large_for_the_budget(monkeypatch):
+    monkeypatch.setattr(searches, "_SLABS_PER_GENERATION", 0.01)
+    advice = solve(*WIDTH_GAP).summary["advice"]
+    assert (advice["finding"], advice["searches"]) == ("nothing_found", 0)
+    assert "Search for longer" in advice["message"]
