@@ -9,9 +9,10 @@ import importlib
 import importlib.util
 import os
 import re
+import socket
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 OLDEST, NEWEST = (2, 52), (2, 61)  # as in pyproject.toml; token authentication came with 2.52
@@ -48,8 +49,18 @@ def starting_privately() -> Iterator[None]:
             stack.enter_context(_replaced("ray._private.node", f"Node.{name}", lambda *args, **options: None))
         for name in ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV"):  # read on import, which may be past
             stack.enter_context(_replaced("ray._private.ray_constants", name, False))
+        stack.enter_context(_replaced("ray._private.node", "Node._get_unused_port", _free_port))
         stack.enter_context(_without_agents())
         yield
+
+
+def _free_port(_node: Any, taken: Collection[int] | None = None) -> int:
+    """Before 2.54, Ray tries ports on every interface, which can wake a firewall."""
+    while True:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            if (port := probe.getsockname()[1]) not in (taken or ()):
+                return port
 
 
 def _without_agents() -> contextlib.AbstractContextManager[None]:

@@ -150,7 +150,7 @@ def _refusal(address: str, error: BaseException) -> str:
     """Why a cluster could not be joined, and the remedy."""
     cause: BaseException | None = error
     while cause:
-        if type(cause).__name__ == "AuthenticationError":
+        if "AuthenticationError" in repr(cause):  # earlier versions of Ray only quote it
             return (
                 f"the Ray cluster at {address} did not accept this machine's token; run `ray get-auth-token` on its "
                 "head, put the token in ~/.ray/auth_token or RAY_AUTH_TOKEN here and set RAY_AUTH_MODE=token, or, "
