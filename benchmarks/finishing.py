@@ -100,7 +100,8 @@ def main() -> None:
     checkouts = {"release": args.release.resolve(), "this": Path(hotroll.__file__).parents[1]}
     with tempfile.TemporaryDirectory() as scratch:
         pool, searched = Path(scratch, "pool"), Path(scratch, "searched")
-        hotroll.solve(hotroll.generate(50), backend="threads", generations=1)  # advice needs the kernels compiled
+        hotroll.generate(50, out=(small := Path(scratch, "small")))
+        solve(checkouts["this"], small, small / "run", "--generations", "1")  # advice needs the kernels compiled
         hotroll.generate(args.slabs, out=pool)
         solve(checkouts["release"], pool, searched, "--time-limit", str(args.seconds))
         runs: dict[str, list[Figures]] = {name: [] for name in checkouts}

@@ -34,13 +34,14 @@ def campaign(slabs, tmp_path):
     return {"inputs": [tmp_path / "slabs.csv"], "seeds": [1, 2], "generations": 2}
 
 
-def answers_here(jobs, *_):
-    return ((key, carry_out(job.base, job.changes, job.options, job.stop)) for key, job in jobs.items())
+def run_here(jobs, address, interrupt, take):
+    for key, job in jobs.items():
+        take(key, carry_out(job.base, job.changes, job.options, job.stop))
 
 
 @pytest.fixture
 def _sweeps_without_ray(monkeypatch):
-    monkeypatch.setattr(tasks, "answers", answers_here)
+    monkeypatch.setattr(tasks, "run_jobs", run_here)
 
 
 @pytest.fixture
@@ -116,7 +117,7 @@ def test_a_sweep_that_cannot_start_changes_nothing(campaign, out, closed_address
         hotroll.sweep(campaign, out=out, address=closed_address)
     assert not out.parent.exists()
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "answers", answers_here)
+        patch.setattr(tasks, "run_jobs", run_here)
         hotroll.sweep(campaign, out=out)
     before = contents(out)
     with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):
