@@ -51,14 +51,16 @@ class Cluster:
         self.processes = {}
         self._start("head", "--head", "--port=6379", "--num-cpus=0", "--include-dashboard=false")
         wait_until(lambda: any(home.glob("head/session_*/sockets/raylet")))
-        for name in "ab":  # in turn, or they may pick the same free ports
-            self.add_worker(name)
-            wait_until(lambda name=name: any(home.glob(f"{name}/session_*/sockets/raylet*")))
         with ray_session(ADDRESS):
-            wait_until(lambda: len(nodes()) == 3)
+            for name in "ab":  # in turn, or they may pick the same free ports
+                self.add_worker(name)
 
     def add_worker(self, name, **environment):
         self._start(name, f"--address={ADDRESS}", "--num-cpus=1", **environment)
+        wait_until(lambda: name in nodes())
+        # Before Ray 2.54, nodes on one machine share this file, and a driver would join the newest of them.
+        for path in self.home.glob("head/session_2*/node_ip_address.json"):
+            path.write_text(json.dumps({"node_ip_address": ADDRESS.partition(":")[0]}))
 
     def kill(self, name):
         for process in family(self.processes[name].pid):
@@ -66,6 +68,7 @@ class Cluster:
                 os.kill(process.pid, signal.SIGKILL)
 
     def _start(self, name, *options, **environment):
+        (self.home / name).mkdir()
         options += (f"--node-name={name}", f"--temp-dir={self.home / name}")  # nodes share no files of Ray's
         any_port = [f"--{name}-port=0" for name in ("min-worker", "max-worker", "dashboard-agent-listen")]
         command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
@@ -196,7 +199,7 @@ def test_a_node_with_another_hotroll_is_named(joined, tmp_path):
     (tmp_path / "hotroll/__init__.py").touch()
     (tmp_path / "hotroll/_version.py").write_text("__version__ = '0.0.1'")
     joined.add_worker("old", PYTHONPATH=str(tmp_path))
-    old = wait_until(lambda: nodes().get("old"))
+    old = nodes()["old"]
     with pytest.raises(HotrollError, match=rf"{old[:8]}\) has hotroll 0\.0\.1, and this machine has"):
         run(Stop(time_limit=1), backend="ray")
 

@@ -11,13 +11,17 @@ from hotroll.runtime.ray import capacity, internals
 NODE = NodeInfo("c7a.2xlarge", "worker", "i-1", "")
 
 
+def status(**lists):
+    return ClusterStatus(active_nodes=[NODE], stats=None, **lists)
+
+
 def launch(state, at=None, details=None):
     return LaunchRequest("c7a.2xlarge", "worker", 1, LaunchRequest.Status(state), 0, at, details)
 
 
 @pytest.fixture
 def cluster(monkeypatch):
-    state = SimpleNamespace(now=1000.0, status=ClusterStatus(active_nodes=[NODE]))
+    state = SimpleNamespace(now=1000.0, status=status())
     monkeypatch.setattr(internals, "autoscaler_status", lambda: state.status)
     monkeypatch.setattr(capacity, "time", SimpleNamespace(monotonic=lambda: state.now))
     monkeypatch.setattr(capacity, "ray", SimpleNamespace(cluster_resources=dict, available_resources=dict))
@@ -28,7 +32,7 @@ def waited(cluster, script):
     """The seconds until the wait is given up, and why. `script` gives the autoscaler's lists after so many seconds."""
     room, since = capacity.Capacity(), cluster.now
     while True:
-        cluster.status = ClusterStatus(active_nodes=[NODE], **script(int(cluster.now - since)))
+        cluster.status = status(**script(int(cluster.now - since)))
         try:
             room.check_wait("island 0", since)
         except NoRoomError as error:

@@ -85,12 +85,20 @@ def joining() -> Iterator[None]:
     """Fail early, and with an exception."""
     connect = _find("ray._private.worker", "connect")
     reach = _find("ray._private.node", "Node._init_gcs_client")
+    await_address = _find("ray._private.node", "Node._wait_and_get_for_node_address")
 
     def reach_and_compare(node: Any) -> None:
         """Ray compares versions last, and what comes before can fail on their differences."""
         reach(node)
         if compare := getattr(node, "check_version_info", None):
             compare()
+
+    def await_address_briefly(node: Any) -> Any:
+        """Before 2.54, Ray waits a minute for a file that only its nodes have."""
+        try:
+            return await_address(node, timeout_s=2)
+        except ValueError as error:
+            raise OSError("this machine is not one of its nodes") from error
 
     def connect_from_a_node(node: Any, *args: Any, **options: Any) -> Any:
         """Elsewhere Ray would pick the head's socket as if it were on this machine, and abort the process."""
@@ -101,6 +109,7 @@ def joining() -> Iterator[None]:
     with (
         _replaced("ray._private.ray_constants", "NUM_REDIS_GET_RETRIES", 1),
         _replaced("ray._private.node", "Node._init_gcs_client", reach_and_compare),
+        _replaced("ray._private.node", "Node._wait_and_get_for_node_address", await_address_briefly),
         _replaced("ray._private.worker", "connect", connect_from_a_node),
     ):
         yield
