@@ -88,6 +88,11 @@ class Result:
         return None if self._folder is None else str(self._folder)
 
     @property
+    def displaced(self) -> bool:
+        """Whether a file was in the way, so that `folder` is not `out`, and the files in `out` are NOT this result."""
+        return self._folder is not None and self._folder.is_spare
+
+    @property
     def files(self) -> dict[str, str]:
         """The path or URI of each of the result's files in `folder`, by name."""
         return {} if self._folder is None else self._folder.located(self._folder.saved_files())

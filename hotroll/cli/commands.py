@@ -11,6 +11,7 @@ import hotroll
 from hotroll.cli import closing, screen
 from hotroll.cli.progress import Meter
 from hotroll.cli.safe import one_line, printable
+from hotroll.model.uri import masked
 from hotroll.model.wording import counted, shell_word
 
 _PROBLEM_FLAGS = ("rules", "units", "rounding", "sheet", "encoding", "decimal")
@@ -22,7 +23,7 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
     with Meter() as meter:
         result = hotroll.solve(problem, out=out, on_progress=meter.search, **flags)
     if json:
-        _print_json(result.summary | {"files": list(result.files)})
+        _print_json(result.summary | {"files": list(result.files)} | _saved_in(result))
     else:
         closing.show_result(result)
         _say_saved(result)
@@ -33,6 +34,7 @@ def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:
         if result.summary["stopped_by"] == "interrupt":
             instead = " in place of --overwrite" if flags.get("overwrite") else ""
             screen.say(f"To go on with the search, run the same command with --resume{instead}.")
+    _refuse_displaced(result, out, "run the command with `resume`, and without `overwrite`")
     return _status(result.feasible)
 
 
@@ -42,12 +44,13 @@ def check(input: str, plan: str | None, json: bool = False, **flags: Any) -> int
         for breach in result.breaches:
             if breach.rule == "stated_cost":  # the five keys have no room for its two numbers
                 screen.tell(screen.with_flags(breach.message))
-        summary = result.summary
-        _print_json({key: summary[key] for key in ("feasible", "penalty", "objective", "units", "breaches")})
+        summary, keys = result.summary, ("feasible", "penalty", "objective", "units", "breaches")
+        _print_json({key: summary[key] for key in keys} | _saved_in(result))
     else:
         closing.show_result(result)
         if "out" in flags:
             _say_saved(result)
+    _refuse_displaced(result, flags.get("out", ""), "run the command again")
     return _status(result.feasible)
 
 
@@ -70,6 +73,7 @@ def report(folder: str, **flags: Any) -> int:
         closing.show_result(drawn)
     files = drawn.files
     screen.say("Wrote " + " and ".join(files[name] for name in ("report.html", "plan.xlsx") if name in files))
+    _refuse_displaced(drawn, folder, "run the command again")
     return 0
 
 
@@ -77,6 +81,7 @@ def sweep(campaign: str, out: str, **flags: Any) -> int:
     with Meter() as meter:
         done = hotroll.sweep(campaign, out=out, on_progress=meter.sweep, **flags)
     closing.show_sweep(done)
+    _refuse_displaced(done, out, "run the command again")
     screen.say(f"Saved in {done.folder}: results.parquet, summary.csv, report.html and each run under runs/")
     return _status(not done.missing and all(done.results["feasible"].to_pylist()))
 
@@ -125,6 +130,20 @@ def _column_source(pair: str, text: str) -> Any:
 
 def _say_saved(result: hotroll.Result) -> None:
     screen.say(f"Saved in {result.folder}: {', '.join(filter(result.files.get, _CHIEF_FILES))} and Parquet tables")
+
+
+def _saved_in(result: hotroll.Result) -> dict[str, Any]:
+    return {"saved_in": result.folder} if result.displaced else {}
+
+
+def _refuse_displaced(result: hotroll.Result | hotroll.SweepResult, out: str, how: str) -> None:
+    """After status 0 or 1 a script reads `out`, where it would take the earlier result for this one."""
+    if result.displaced:
+        whole = result.folder if isinstance(result, hotroll.Result) else result.files["results.parquet"]
+        raise hotroll.HotrollError(
+            f"the files in {masked(out)} are NOT this result, as one was in the way. It is whole in {whole}. "
+            f"To have it in their place with no more search, close or move that file and {how}"
+        )
 
 
 def _print_json(value: object) -> None:

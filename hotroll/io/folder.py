@@ -35,6 +35,7 @@ class Folder:
         if not text:
             raise InputError("the output folder has no name; give one, such as runs/today")
         self.location, self._uri = masked(text), text if "://" in text else ""
+        self.is_spare = False
         self._given_up: tuple[str, ...] = ()  # files that go with the next write
         try:
             self._fs, self._path = _resolve(text)
@@ -99,7 +100,9 @@ class Folder:
         name = time.strftime("saved-%Y%m%d-%H%M%S")
         while self.exists(name):
             name += "+"
-        return self.sub(name)
+        spare = self.sub(name)
+        spare.is_spare = True
+        return spare
 
     def foreign_files(self) -> list[str]:
         """The files that a result would replace, though no run here wrote them."""

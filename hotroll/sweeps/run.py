@@ -38,6 +38,7 @@ class SweepResult:
     missing: int  # runs that an interruption left undone
     folder: str = ""  # without a URI's secrets
     files: dict[str, str] = field(default_factory=dict)  # the path or URI of the tables and the report, by name
+    displaced: bool = False  # a file was in the way, so `files` lie beside older ones in `folder`
 
 
 def run_campaign(
@@ -61,7 +62,8 @@ def gathered(store: SweepStore) -> SweepResult:
     interrupt.defer()
     with interrupt.listening():
         results, summary = store.gather()
-    return SweepResult(results, summary, len(store.entries) - len(results), str(store.folder), store.files())
+    missing = len(store.entries) - len(results)
+    return SweepResult(results, summary, missing, str(store.folder), store.files(), store.gathered_in.is_spare)
 
 
 def _run(

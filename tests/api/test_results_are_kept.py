@@ -11,6 +11,7 @@ import pytest
 from pyarrow import fs
 
 import hotroll
+from hotroll.cli import main
 from hotroll.io import folder as folder_module
 from hotroll.sweeps import tasks
 from hotroll.sweeps.job import carry_out
@@ -159,12 +160,44 @@ def test_a_file_locked_during_the_search_leaves_both_results(pool, out, in_excel
     before = contents(out)
     result = hotroll.solve(pool, out=out, overwrite=True, on_progress=lambda _: in_excel.add(name), **QUICK)
     assert contents(out).items() >= before.items()
-    assert Path(result.folder).parent == out
+    assert (Path(result.folder).parent, result.displaced) == (out, True)
     assert result.folder in caplog.text
     assert hotroll.load(result.folder).sequences == result.sequences != POOR
     assert "plan.xlsx" in result.files
     in_excel.clear()
-    assert hotroll.solve(pool, out=out, resume=True, **QUICK).sequences == hotroll.load(out).sequences != POOR
+    again = hotroll.solve(pool, out=out, resume=True, **QUICK)
+    assert (again.sequences, again.displaced) == (hotroll.load(out).sequences, False)
+    assert again.sequences == result.sequences
+
+
+@pytest.mark.usefixtures("_sweeps_without_ray")
+@pytest.mark.parametrize(
+    ("command", "locked"), [("solve", "plan.xlsx"), ("check", "plan.csv"), ("sweep", "summary.csv")]
+)
+def test_a_script_cannot_take_the_old_files_for_a_displaced_result(
+    campaign, out, in_excel, monkeypatch, capsys, command, locked
+):
+    table = campaign["inputs"][0]
+    (plan := table.with_name("order.csv")).write_text("unit,slab_id\n1,a1\n")
+    (toml := table.with_name("campaign.toml")).write_text("inputs = ['slabs.csv']\ngenerations = 2\n")
+    words = {
+        "solve": [str(table), "--backend", "threads", "--generations", "2", "--overwrite", "--json"],
+        "check": [str(table), str(plan), "--overwrite", "--json"],
+        "sweep": [str(toml)],
+    }[command]
+    assert main([command, *words, "--out", str(out)]) in (0, 1)
+    assert "saved_in" not in capsys.readouterr().out
+
+    prepare = folder_module.Folder.prepare
+    monkeypatch.setattr(
+        folder_module.Folder, "prepare", lambda *args, **kw: prepare(*args, **kw) or in_excel.add(locked)
+    )
+    assert main([command, *words, "--out", str(out)]) == 2
+    shown, (spare,) = capsys.readouterr(), out.glob("saved-*")
+    assert f"{out} are NOT this result" in shown.err.splitlines()[-1]
+    assert str(spare) in shown.err.splitlines()[-1]
+    if "--json" in words:
+        assert json.loads(shown.out)["saved_in"] == str(spare)
 
 
 def test_a_users_file_that_appears_during_the_search_is_kept(pool, out):

@@ -28,13 +28,13 @@ SIGNATURES = {
 MEMBERS = {
     hotroll.Problem: "from_matrix name kind size notes warnings",
     hotroll.Result: "feasible penalty objective breaches summary sequences plan units history migrations yard save "
-    "folder files",
+    "folder files displaced",
 }
 FIELDS = {
     hotroll.Breach: "rule unit slabs value limit key hard message",
     hotroll.Progress: "phase seconds fraction generation objective feasible",
     hotroll.SweepProgress: "done failed total",
-    hotroll.SweepResult: "results summary missing folder files",
+    hotroll.SweepResult: "results summary missing folder files displaced",
 }
 
 
