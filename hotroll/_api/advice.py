@@ -37,11 +37,18 @@ _SLABS_PER_GENERATION = 200  # setting up a search of so many, and checking its 
 _LARGEST_REFUSED = 5_000  # slabs; beyond this a first plan takes longer than a refusal should
 _CHECKED_SLABS = 100_000  # over all remedies, each of which is checked on the whole pool
 _ANY_PLAN = 1e30  # a target that every feasible plan meets
+_TAKEN = "The search ended with hard breaches, and a further short search found this plan. A longer one may do better."
 
 
 class Advice(NamedTuple):
     summary: dict[str, Any]
     plan: Plan | None  # feasible under the first remedy, or under the unchanged rules
+
+    def as_result(self) -> tuple[Plan, "Advice"] | None:
+        """A plan that keeps the unchanged rules, and what is left to say once that is the result."""
+        if self.plan is None or self.summary["finding"] != "search_longer":
+            return None
+        return self.plan, Advice(self.summary | {"message": _TAKEN}, None)
 
     def added_to(self, run: Run) -> Run:
         assert isinstance(run.instance, Pool)

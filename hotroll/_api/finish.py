@@ -4,7 +4,6 @@ import logging
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from hotroll._api.advice import advice_after
@@ -32,23 +31,31 @@ def finish(
     began: float,
 ) -> tuple[Run, Folder | None]:
     """The run, and where it is saved."""
+
+    def described(plan: Plan, bound: Bound | None = None) -> Run:
+        facts: dict[str, Any] = {"start": start.facts(plan)} if start else {}
+        return build_run(instance, plan, outcome=outcome, baseline=baseline, facts=facts, bound=bound)
+
     interrupted = Interrupt()
     interrupted.defer()
     with interrupted.listening():
-        plan = start.no_worse(outcome.plan) if start else outcome.plan
-        facts: dict[str, Any] = {"start": start.facts(plan)} if start else {}
-        describe = partial(build_run, instance, plan, outcome=outcome, baseline=baseline)
-        run = describe(facts=facts)
+        run = described(start.no_worse(outcome.plan) if start else outcome.plan)
         wants_advice = isinstance(instance, Pool) and not run.score.feasible and outcome.stopped_by != "interrupt"
         saved_tables: set[str] = set()
         if folder is not None and (wants_advice or bound_seconds is not None):
             folder, saved_tables = save_run(folder, _timed(run, began), documents=False), set(run.tables)
         advice = advice_after(run, outcome, start.keep_units if start else 0, interrupted) if wants_advice else None
+        # The paper's algorithms are run to be compared, so their result is never another search's plan.
+        if advice and outcome.details["options"]["algorithm"] == "islands" and (found := advice.as_result()):
+            plan, advice = found
+            run, saved_tables = described(plan), set()
+            if folder is not None and bound_seconds is not None:
+                folder = save_run(folder, _timed(run, began), documents=False)
         if bound_seconds is not None:
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
             elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):
-                run = describe(facts=facts, bound=bound)
+                run = described(run.plan, bound)
         run = _timed(advice.added_to(run) if advice else run, began)
         if folder is not None:
             folder = _save(folder, run, has_tables=saved_tables == set(run.tables))

@@ -159,14 +159,34 @@ def test_it_says_so_when_nothing_is_found():
     assert (advice["finding"], advice["remedies"]) == ("nothing_found", [])
 
 
-def test_it_says_so_when_the_search_was_only_too_short(monkeypatch):
-    def first_search_fails(*args, **options):
-        return replace(search(*args, **options), plan=Plan.of([[3, 2, 1, 0]]))
+def end_the_search_with_breaches(monkeypatch, **details):
+    def failing(*args, **options):
+        outcome = search(*args, **options)
+        return replace(outcome, plan=Plan.of([[3, 2, 1, 0]]), details=outcome.details | details)
 
+    monkeypatch.setattr("hotroll.runtime.run.search", failing)
+
+
+@pytest.mark.parametrize("settings", [{}, {"bound": True}, {"start": [["S3", "S2"]]}])
+def test_a_plan_that_keeps_the_unchanged_rules_becomes_the_result(monkeypatch, tmp_path, settings):
     assert "advice" not in solve(table(FALLING), {"units": ONE}).summary
-    monkeypatch.setattr("hotroll.runtime.run.search", first_search_fails)
-    advice = solve(table(FALLING), {"units": ONE}).summary["advice"]
+    end_the_search_with_breaches(monkeypatch)
+    result = solve(table(FALLING), {"units": ONE}, out=tmp_path, **settings)
+    advice = result.summary["advice"]
     assert (advice["finding"], advice["remedies"], advice["searches"]) == ("search_longer", [], 1)
+    assert (result.feasible, result.sequences) == (True, [["S0", "S1", "S2", "S3"]])
+    assert (hotroll.load(tmp_path).sequences, hotroll.load(tmp_path).summary) == (result.sequences, result.summary)
+    assert hotroll.check(hotroll.Problem(tmp_path / "plan.csv")).sequences == result.sequences
+    assert "advised_plan.parquet" not in result.files
+    assert "stands in the way" not in (tmp_path / "report.html").read_text("utf-8")
+    assert solve(table(FALLING), {"units": ONE}, out=tmp_path, resume=True).sequences == result.sequences
+
+
+def test_the_result_of_a_papers_algorithm_stays_its_own(monkeypatch, tmp_path):
+    end_the_search_with_breaches(monkeypatch, options={"algorithm": "hdaic"})
+    result = solve(table(FALLING), {"units": ONE}, out=tmp_path)
+    assert (result.feasible, result.summary["advice"]["finding"]) == (False, "search_longer")
+    assert hotroll.check(hotroll.Problem(pa.table(table(FALLING))), result.files["advised_plan.parquet"]).feasible
 
 
 def test_a_refusal_gives_only_advice_that_was_checked():

@@ -151,7 +151,7 @@ def advice_listing(run: Run) -> Listing | None:
         return None
     rows = [("Finding", advice["message"])]
     rows += [("Or" if place else "Remedy", remedy["message"]) for place, remedy in enumerate(advice["remedies"])]
-    return Listing("What stands in the way", (), rows)
+    return Listing("Advice" if run.score.feasible else "What stands in the way", (), rows)
 
 
 def yard_listing(run: Run) -> Listing | None:
