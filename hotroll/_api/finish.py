@@ -4,7 +4,6 @@ import logging
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from hotroll._api.advice import advice_after
 from hotroll._api.start import Start
@@ -16,6 +15,7 @@ from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 from hotroll.runtime.interrupt import Interrupt
+from hotroll.runtime.precision import has_lost_precision, precision_facts, warn_of_lost_precision
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def finish(
     """The run, and where it is saved."""
 
     def described(plan: Plan, bound: Bound | None = None) -> Run:
-        facts: dict[str, Any] = {"start": start.facts(plan)} if start else {}
+        facts = precision_facts(instance, plan) | ({"start": start.facts(plan)} if start else {})
         return build_run(instance, plan, outcome=outcome, baseline=baseline, facts=facts, bound=bound)
 
     interrupted = Interrupt()
@@ -62,6 +62,8 @@ def finish(
             run = _timed(run, began)
             with suppress(HotrollError):  # the result is whole already; this only adds the saving to its time
                 amend_run(folder, run, documents=False)
+    if has_lost_precision(run.summary):
+        warn_of_lost_precision(instance.name)
     return run, folder
 
 

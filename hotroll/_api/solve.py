@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -17,15 +16,12 @@ from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
 from hotroll.model.options import BACKENDS, BOUND_SECONDS, OPTIONS, Stop, checked, grouped, search_options
-from hotroll.model.plan import Plan
-from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.model.problem import Instance, Pool
 from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.progress import Progress
 
 if TYPE_CHECKING:
     from hotroll.io.run.store import Folder
-
-log = logging.getLogger(__name__)
 
 
 def solve(
@@ -70,9 +66,8 @@ def solve(
     compared = optional_plan("baseline", baseline, problem)
     with ExitStack() as stack:
         stack.enter_context(Interrupt().listening())  # keeps a SIGTERM from the caller's handler until the plan is safe
-        driver = stack.enter_context(
-            Driver.for_search(backend, address, options.islands)
-        )  # starts during these imports
+        # Ray starts during the imports below.
+        driver = stack.enter_context(Driver.for_search(backend, address, options.islands))
         from hotroll._api.advice import refuse_impossible
         from hotroll._api.finish import finish
         from hotroll.runtime.run import search
@@ -97,8 +92,6 @@ def solve(
         run, folder = finish(
             instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
         )
-    if isinstance(instance, Routing):
-        _warn_of_lost_precision(instance, run.plan)
     return Result(run, folder)
 
 
@@ -111,17 +104,6 @@ def _with_options(signature: inspect.Signature) -> inspect.Signature:
 
 
 solve.__signature__ = _with_options(inspect.signature(solve))  # type: ignore[attr-defined]
-
-
-def _warn_of_lost_precision(routing: Routing, plan: Plan) -> None:
-    from hotroll.islands.routing.encode import misjudged
-
-    if misjudged(routing, plan):
-        log.warning(
-            "%s: the costs span too wide a range for the search to keep their precision, so a cheaper plan may exist. "
-            "The plan's own cost is exact. Make the largest costs smaller or equal, or forbid those steps with inf",
-            routing.name,
-        )
 
 
 def _check_backend(backend: object, address: object) -> None:

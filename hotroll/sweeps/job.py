@@ -86,6 +86,7 @@ def carry_out(
     """On a worker: the files of the run's folder, in the order to write them, or why there are none."""
     from hotroll.io.run.results import build_run
     from hotroll.io.run.store import run_files
+    from hotroll.runtime.precision import precision_facts
     from hotroll.runtime.run import search
 
     try:
@@ -93,7 +94,8 @@ def carry_out(
         outcome = search(instance, options, stop, backend="inline", on_progress=on_progress)
         if outcome.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        return run_files(build_run(instance, outcome.plan, outcome=outcome), documents=False)
+        run = build_run(instance, outcome.plan, outcome=outcome, facts=precision_facts(instance, outcome.plan))
+        return run_files(run, documents=False)
     except KeyboardInterrupt:
         return "the worker was told to stop before the run was over"
     except Exception as error:

@@ -14,6 +14,7 @@ from hotroll.io.folder import Folder, InTheWayError
 from hotroll.io.run import layout
 from hotroll.io.text import table_csv
 from hotroll.model.errors import InputError
+from hotroll.runtime.precision import has_lost_precision, warn_of_lost_precision
 from hotroll.sweeps.job import Entry
 from hotroll.sweeps.page import sweep_page
 from hotroll.sweeps.tables import result_row, results_table, summary_table
@@ -38,6 +39,7 @@ class SweepStore:
         self.entries = entries
         self.gathered_in = folder
         self._listed = True  # whether the folder's manifest lists these entries
+        self._imprecise: set[str] = set()  # inputs, as their runs' summaries are read
 
     @classmethod
     def begin(cls, folder: Folder, entries: Sequence[Entry]) -> "SweepStore":
@@ -102,6 +104,8 @@ class SweepStore:
             self.gathered_in = self.folder.spare()
             self.gathered_in.write_all(files)
             log.warning("%s. The tables there are out of date; the new ones are in %s", error, self.gathered_in)
+        for name in sorted(self._imprecise):
+            warn_of_lost_precision(name)
         return results, summary
 
     def _list_entries(self) -> None:
@@ -137,6 +141,8 @@ class SweepStore:
         if entry.run is None:
             return result_row(entry, error=entry.error)
         if summary := self._summary(entry.run):
+            if has_lost_precision(summary):
+                self._imprecise.add(entry.input)
             return result_row(entry, summary=summary, folder=f"{RUNS}/{entry.run}")
         run = self._run(entry.run)
         return result_row(entry, error=run.read(ERROR).decode(errors="replace")) if run.exists(ERROR) else None

@@ -14,7 +14,7 @@ import hotroll
 from hotroll.cli import main
 from hotroll.io import folder as folder_module
 from hotroll.sweeps import tasks
-from hotroll.sweeps.job import carry_out
+from tests.sweeps.support import run_jobs_here
 
 QUICK = {"backend": "threads", "islands": 1, "generations": 2}
 POOR = [["a1", "a2", "b1", "b2"], ["a3", "a4", "b3", "b4"]]
@@ -35,14 +35,9 @@ def campaign(slabs, tmp_path):
     return {"inputs": [tmp_path / "slabs.csv"], "seeds": [1, 2], "generations": 2}
 
 
-def run_here(jobs, address, interrupt, take):
-    for key, job in jobs.items():
-        take(key, carry_out(job.base, job.changes, job.options, job.stop))
-
-
 @pytest.fixture
 def _sweeps_without_ray(monkeypatch):
-    monkeypatch.setattr(tasks, "run_jobs", run_here)
+    monkeypatch.setattr(tasks, "run_jobs", run_jobs_here)
 
 
 @pytest.fixture
@@ -118,7 +113,7 @@ def test_a_sweep_that_cannot_start_changes_nothing(campaign, out, closed_address
         hotroll.sweep(campaign, out=out, address=closed_address)
     assert not out.parent.exists()
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "run_jobs", run_here)
+        patch.setattr(tasks, "run_jobs", run_jobs_here)
         hotroll.sweep(campaign, out=out)
     before = contents(out)
     with pytest.raises(hotroll.InputError, match="no Ray cluster answers"):

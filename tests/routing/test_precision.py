@@ -16,6 +16,7 @@ from hotroll.model.check import check
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Routing
 from tests.routing.support import CASES, best_tours, exact_cost, solved, write_vrp
+from tests.sweeps.support import run_jobs_here
 
 
 @pytest.mark.parametrize("name", ["huge_cost.atsp", "inf_cost.atsp"])
@@ -118,6 +119,18 @@ def test_precision_that_is_really_lost_is_warned_of(caplog):
     result = solved(hotroll.Problem.from_matrix(costs))
     assert result.objective == float(exact_cost(costs, result.sequences[0]))
     assert "a cheaper plan may exist" in caplog.text
+
+
+def test_a_sweep_warns_once_of_each_input_that_lost_precision(tmp_path, monkeypatch, caplog):
+    costs = awkward_costs("a huge step is unavoidable", 0)
+    costs[costs == 1e15] *= np.random.default_rng(0).uniform(1, 2, (costs == 1e15).sum())
+    head = f"TYPE: ATSP\nDIMENSION: {len(costs)}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX"
+    (tmp_path / "wide.atsp").write_text(f"{head}\nEDGE_WEIGHT_SECTION\n{' '.join(map(str, costs.ravel()))}\n")
+    monkeypatch.setattr("hotroll.sweeps.tasks.run_jobs", run_jobs_here)
+    campaign = {"inputs": [tmp_path / "wide.atsp", CASES / "huge_cost.atsp"], "seeds": 2, "generations": 4}
+    hotroll.sweep(campaign, out=tmp_path / "out")
+    (warning,) = caplog.messages
+    assert "wide.atsp: the costs span too wide a range" in warning
 
 
 def test_thirds_fill_one_route():
