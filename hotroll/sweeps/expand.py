@@ -1,4 +1,4 @@
-"""Turns a campaign into its rows and the searches that fill them. Each input is read once."""
+"""Turns a campaign into its rows and the searches that fill them. An input's runs share one copy of it."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -36,7 +36,7 @@ def expand(campaign: Campaign, settings_of: Callable[[str], dict[str, Any]]) -> 
         for point in campaign.points:
             try:
                 if repr(point.rules) not in variants:
-                    variants[repr(point.rules)] = _variant(base, point)
+                    variants[repr(point.rules)] = _variant(base, point, path, campaign)
             except HotrollError as error:
                 entries += _failed(name, point, campaign, error)
                 continue
@@ -56,15 +56,18 @@ def _read(path: str, campaign: Campaign) -> Instance:
     return pool_of(path, campaign.rules, campaign.table_format)[0]
 
 
-def _variant(base: Instance, point: Point) -> tuple[dict[str, Any], dict[str, str]]:
+def _variant(base: Instance, point: Point, path: str, campaign: Campaign) -> tuple[dict[str, Any], dict[str, str]]:
     """The fields of `base` that the point changes, and the fingerprint of the problem that results."""
     changes: dict[str, Any]
     if isinstance(base, Pool):
         changes = {"rules": override(base.rules, point.rules, "grid")}
     elif others := [key for key in point.rules if key != UNITS]:
         raise InputError(f"{base.name}: is a routing file, and only slab tables take {', '.join(others)}")
+    elif count := point.rules.get(UNITS):  # read again, since only the file says how many vehicles there are
+        routing = routing_of(path, campaign.rounding, int(count), warn=lambda given_already: None)
+        changes = {"routes": routing.routes, "vehicles": routing.vehicles}
     else:
-        changes = {"routes": int(point.rules[UNITS])} if point.rules.get(UNITS) else {}
+        changes = {}
     instance = replace(base, **changes)
     diagnose(instance)
     return changes, fingerprint(instance)

@@ -3,6 +3,7 @@ import pytest
 
 import hotroll
 from tests.routing.support import CASES, solved, write_vrp
+from tests.sweeps.support import run_jobs_here
 
 
 def test_vehicles_need_not_all_be_used(tmp_path):
@@ -96,3 +97,13 @@ def test_a_faulty_tour_is_refused(text, words, tmp_path):
     (tmp_path / "a.tour").write_text(text)
     with pytest.raises(hotroll.InputError, match=words):
         hotroll.check(hotroll.Problem(CASES / "square.tsp"), tmp_path / "a.tour")
+
+
+@pytest.mark.parametrize("vehicles", [1, 3])
+def test_a_sweeps_grid_cannot_ask_for_more_routes_than_there_are_vehicles(tmp_path, monkeypatch, vehicles):
+    star(path := tmp_path / "a.atsp", vehicles)
+    monkeypatch.setattr("hotroll.sweeps.tasks.run_jobs", run_jobs_here)
+    campaign = {"inputs": [path], "generations": 2, "grid": {"units": [vehicles, vehicles + 1]}}
+    within, beyond = hotroll.sweep(campaign, out=tmp_path / "out").results.to_pylist()
+    assert (within["feasible"], within["units"], beyond["feasible"]) == (True, vehicles, False)
+    assert f"there are {vehicles}, too few" in beyond["error"]
