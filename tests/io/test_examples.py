@@ -13,10 +13,11 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 LIVE_YARD = {"windows": True, "optional": 0.3, "plant_rules": True}
 
 
-@pytest.mark.parametrize(("folder", "size", "options"), [(".", 200, {}), ("live-yard", 400, LIVE_YARD)])
+@pytest.mark.parametrize(("folder", "size", "options"), [(".", 200, {}), ("live-yard", 400, LIVE_YARD | {"seed": 1})])
 def test_the_examples_are_the_generators_output(folder, size, options):
     for name, text in generated_files(*generate(size, **options)).items():
         assert (EXAMPLES / folder / name).read_text() == text
+    assert not read_slabs(EXAMPLES / folder / "slabs.csv", read_rules(EXAMPLES / folder / "rules.toml")).warnings
 
 
 def test_written_files_read_back_unchanged(tmp_path):
