@@ -16,6 +16,14 @@ def data() -> Path:
     return Path(folder).resolve()
 
 
+@pytest.fixture(autouse=True)
+def _needed_data(request):
+    """Not everyone has every folder, so a test names those that it reads: `@pytest.mark.needs("rolling")`."""
+    for mark in request.node.iter_markers("needs"):
+        if absent := [name for name in mark.args if not (request.getfixturevalue("data") / name).is_dir()]:
+            pytest.skip(f"HOTROLL_DATA has no {', '.join(absent)}")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _ctrl_c_raises():
     """A test run that was started in the background inherits Ctrl-C as ignored."""

@@ -44,12 +44,14 @@ def test_a_pool_that_needs_more_units_than_its_length_suggests(kind, tmp_path):
 
 @pytest.mark.parametrize("with_units", [False, True])
 @pytest.mark.parametrize("pool", [*POOLS, *VARIANTS, "week/slabs_windows.csv"])
+@pytest.mark.needs("rolling")
 def test_each_public_pool(data, pool, with_units, tmp_path):
     slabs = as_rolled(data / "rolling" / pool, tmp_path) if with_units else data / "rolling" / pool
     assert planned(slabs, slabs, tmp_path).feasible
 
 
 @pytest.mark.parametrize("form", ["mill_export.xlsx", "mill_export_gbk.csv", "semicolon_km.csv"])
+@pytest.mark.needs("forms")
 def test_each_form(data, form, tmp_path):
     slabs = data / "forms" / form
     columns = tomllib.loads((data / "forms/mill_export.toml").read_text("utf-8"))["columns"]
@@ -58,6 +60,7 @@ def test_each_form(data, form, tmp_path):
 
 @pytest.mark.parametrize("with_units", [False, True])
 @pytest.mark.parametrize("other", ["shift", "week"])
+@pytest.mark.needs("rolling")
 def test_rules_fitted_on_the_day_plan_other_pools(data, other, with_units, tmp_path):
     day = data / "rolling/day/slabs.csv"
     fitted_to = as_rolled(day, tmp_path) if with_units else day

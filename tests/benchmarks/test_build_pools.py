@@ -109,16 +109,16 @@ def test_a_pool_is_never_overwritten(source, tmp_path):
     assert list(tmp_path.glob("rolling/**/*")) == [tmp_path / "rolling/day"]
 
 
+@pytest.mark.needs("forms", "rolling")
 def test_the_mills_export_gives_the_shift(data, tmp_path):
     export, built = data / "forms/mill_export.xlsx", tmp_path / "shift"
-    if not export.exists():
-        pytest.skip("HOTROLL_DATA has no forms/mill_export.xlsx")
     write_pool(read_units(export), POOLS["shift"], built)
     assert rolled(built) == rolled(data / "rolling/shift")
     problem = hotroll.Problem(built / "slabs.csv", rules=built / "rules.toml")
     assert hotroll.check(problem, built / "mill_plan.csv").penalty == 5282
 
 
+@pytest.mark.needs("rolling")
 def test_the_measured_pools_come_back_from_workbooks_of_the_day_and_the_week(data, tmp_path):
     for name, workbook in (("day", DAY), ("week", WEEK)):
         rows = [[number, *slab] for number, unit in enumerate(rolled(data / "rolling" / name)) for slab in unit]

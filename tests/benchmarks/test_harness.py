@@ -104,6 +104,7 @@ def test_a_variants_flags_become_arguments_of_solve():
     assert options_of("hotroll:--islands 1 --no-anneal-elite") == {"islands": 1, "anneal_elite": False}
 
 
+@pytest.mark.needs("cvrp")
 def test_the_published_optima_verify(data):
     pytest.importorskip("vrplib")
     for case in [*SUITES["table1"](data), *(case for case in SUITES["classic"](data) if case.name == "E-n31-k7")]:

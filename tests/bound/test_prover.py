@@ -123,6 +123,7 @@ def test_rounding_up_allows_for_float_error_and_for_the_finest_price():
     assert round_up(100.01, Decimal("0.25")) == Decimal("100.25")
 
 
+@pytest.mark.needs("rolling")
 def test_the_real_unit_pool_is_solved_exactly(data):
     rules = read_rules(data / "rolling" / "unit" / "rules.toml")
     pool = Pool(read_slabs(data / "rolling" / "unit" / "slabs.csv", rules).slabs, rules)

@@ -88,6 +88,7 @@ def test_a_route_too_long_for_one_table_is_improved_stretch_by_stretch(monkeypat
 @pytest.mark.parametrize(
     ("path", "optimum"), [("cvrp/A/A-n32-k5.vrp", 784), ("cvrp/E/E-n13-k4.vrp", 247), ("atsp/ftv33.atsp", 1286)]
 )
+@pytest.mark.needs("cvrp", "atsp")
 def test_published_optima_are_reached(data, path, optimum):
     routing = read_routing(data / path)
     assert check(routing, searched(routing, count=10, interval=2).plan()).objective == optimum

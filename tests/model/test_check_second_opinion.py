@@ -41,6 +41,7 @@ def verdict(score):
         ("week", "slabs_windows.csv", "rules_soft.toml", 359354),
     ],
 )
+@pytest.mark.needs("rolling")
 def test_both_agree_on_the_mills_plans(data, verify, name, slabs, rules, objective):
     paths = [data / "rolling" / name / file for file in (slabs, rules, "mill_plan.csv")]
     limits = read_rules(paths[1])

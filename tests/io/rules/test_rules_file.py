@@ -50,6 +50,7 @@ def test_rules_come_back_unchanged_from_toml_and_from_json(read):
         assert rules_from_dict(json.loads(json.dumps(rules_to_dict(rules), allow_nan=False)), "json") == rules
 
 
+@pytest.mark.needs("rolling")
 def test_the_default_tables_are_those_of_the_public_pools(data):
     assert read_rules(data / "rolling/day/rules.toml").penalty == Penalty()
 

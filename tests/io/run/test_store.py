@@ -94,6 +94,7 @@ def test_the_yard_file_can_be_the_next_pool(solved, save, tmp_path):
     assert list(read_slabs(tmp_path / "left_in_yard.csv", solved.instance.rules).slabs) == left
 
 
+@pytest.mark.needs("rolling")
 def test_the_reference_verifier_reads_plan_csv(data, save, tmp_path):
     day, verifier = data / "rolling" / "day", data.parent / "verify_plan.py"
     if not verifier.exists():

@@ -275,6 +275,7 @@ def test_a_damaged_table_gives_sound_slabs_or_a_message(read, edits):
 
 
 @pytest.mark.parametrize("name", ["mill_export.xlsx", "mill_export_gbk.csv"])
+@pytest.mark.needs("forms")
 def test_the_mills_export_scores_as_published_and_is_ambiguous_without_columns(data, name):
     rules = read_rules(data / "forms/mill_export.toml")
     table = read_slabs(data / "forms" / name, rules)
@@ -284,6 +285,7 @@ def test_the_mills_export_scores_as_published_and_is_ambiguous_without_columns(d
         read_slabs(data / "forms" / name, Rules())
 
 
+@pytest.mark.needs("forms", "rolling")
 def test_the_table_with_decimal_commas_and_kilometres_equals_the_clean_one(data):
     rules = Rules(unit_total=(UnitTotal("weight_t"),))
     clean = read_slabs(data / "rolling/shift/slabs.csv", rules)

@@ -181,6 +181,7 @@ def test_a_faulty_solution_is_refused(write, text, words):
         read_solution(write(text, "a.sol"), read_routing(write(VRP)))
 
 
+@pytest.mark.needs("cvrp")
 def test_all_published_solutions_check_but_the_three_faulty_ones(data):
     faults = {}
     for path in data.glob("cvrp/*/*.vrp"):
@@ -196,6 +197,7 @@ def test_all_published_solutions_check_but_the_three_faulty_ones(data):
     }
 
 
+@pytest.mark.needs("atsp")
 def test_the_published_asymmetric_files_are_read_whole(data):
     nodes = sorted(read_routing(path).size + 1 for path in data.glob("atsp/*.atsp"))
     assert nodes == [17, 34, 43, 48, 53, 71, 100, 171, 323]
