@@ -13,8 +13,8 @@ from hotroll.io.tables.vocabulary import WEIGHT
 _WORDS = re.compile(r"temp(?!er(?!at)|l|o|t)|tmp|°|\bdeg\b|celsius|fahrenheit|温|溫|темп|온도")
 _SHORT = re.compile(r"\b(?:t|[fr][edt]t?|ct|[sfr]rt|dt|tc|tf)\d?\b")  # such as FDT, FT7 and RDT
 _STAGE_ALONE = re.compile(
-    r"t?(?:fin|finishing|coiler|coiling|dis|discharge|furnace|reheat|dropout|downcoiler|fm)(?:exit|aim|target)?|tcoil"
-    r"|(?:目标|额定)?(?:出炉|开轧|终轧|卷取)"
+    r"t?(?:fin|finishing|coiler|coiling|dis|discharge|furnace|reheat|dropout|downcoiler|fm|rhf)(?:exit|out|aim|target)?"
+    r"|tcoil|[fr]\d(?:exit|out)|(?:目标|额定)?(?:出炉|开轧|终轧|卷取)t?"
 )
 _COOLEST = 100  # below this, a column with a short name is something else
 # The first that matches counts. Roughing and charging temperatures have no penalty table.
@@ -22,7 +22,10 @@ _STAGES = (
     ("", r"rough|\brm\b|\br[dt]t?\d?\b|\bfet\b|entry|(?<!dis)charg|ambient|water|粗轧|入炉|装炉|入口|开轧|中间|水温"),
     ("coiling_temp_c", r"coil(?:er|ing)|tcoil|\bdc\b|\bct\b|卷取|卷曲|haspel|смотк|권취"),
     ("finishing_temp_c", r"finish|tfin|\bfm\b|\bf[dr]?t\d?\b|终轧|精轧|endwalz"),
-    ("discharge_temp_c", r"discharg|tdis|heat|furnace|drop ?out|extract|soak|\bsrt\b|炉|加热|均热|抽出|出钢|ofen"),
+    (
+        "discharge_temp_c",
+        r"discharg|tdis|heat|furnace|drop ?out|extract|soak|\bsrt\b|\brhf\b|炉|加热|均热|抽出|出钢|ofen",
+    ),
 )
 _BY_VALUE = (("coiling_temp_c", 760), ("finishing_temp_c", 1050), ("discharge_temp_c", 1400))
 
