@@ -12,6 +12,7 @@ from hotroll.io.tables.grid import RawCell, cell_text, quoted, rows_named
 from hotroll.io.tables.header_rows import HeaderRows
 from hotroll.io.tables.headers import fields_in, parse_header
 from hotroll.io.tables.numbers import is_blank, is_error, is_number, parse_number
+from hotroll.io.tables.summaries import SUMMARY_LABEL, SUMMARY_WORD, is_bare_label, telling_sums
 from hotroll.io.tables.table import InputTable
 from hotroll.io.tables.unit_labels import heading_label
 from hotroll.model.wording import listed
@@ -25,20 +26,8 @@ _DIGIT = re.compile(r"\d")
 _LABELLED = "a total, a comment or a repeated header"
 _EMPTY = "a note, or a row with no slab in it"
 _HEADING = "a unit's heading"
-
-_ENGLISH = (
-    r"(?:(?:grand|sub|page|running)[- ]?)?totals?|sum(?:me|mary)?|averages?|avg|mean|median|min(?:imum)?|max(?:imum)?"
-    r"|count|std?\.? ?dev|std|standard deviation|variance|overall"
-    r"|\d+ (?:slabs|coils|rows|records)|gesamt|итого|всего|среднее|합계|소계|평균"
-)
-_CHINESE = (
-    r"[合总總小共累统統]\s*[计計]|[汇匯彙]\s*[总總]|[总總求]\s*[和数數]|平\s*均|均值|最[大小]|标准差|中位数|[计計][数數]"
-    r"|共\s*\d+\s*[块塊卷条件支]"
-)
-_SUMMARY = re.compile(rf"(?<![^\W\d_])(?:{_ENGLISH})(?![^\W\d_])|{_CHINESE}", re.IGNORECASE)
-# Such as "Avg." and "Unit 2 total (6 slabs)", but not an id such as "MAX-001" or "SUM7".
-_ONLY_SUMMARY = re.compile(rf"(?:.*\s)?(?:{_ENGLISH})\.?(?:\s*[:(\s].*)?|.*(?:{_CHINESE}).*", re.IGNORECASE | re.DOTALL)
 _CODE = re.compile(r"(?!page|p\.?\d{1,2}/)[a-z]+[-_]?\d[\w-]*", re.IGNORECASE | re.ASCII)
+_SPACED_CODE = re.compile(r"[A-Z]{3} \d+")  # such as "STD 01"
 
 
 class RowSorter:
@@ -63,10 +52,13 @@ class RowSorter:
         unit = self._heading(grid.rows[self.span.start - 1], bare=False) if self.span.start else None
         headings: list[tuple[int, int]] = []  # each with the number of slabs before it
         block = 0  # the first slab since a row that is none
+        doubtful: list[int] = []
         for index, plain in enumerate(self._plain, start=self.span.end):
             row = grid.rows[index]
             reason = None if plain else self._reason(row, rows, block, headed=bool(unit) or not rows)
             if reason is None:
+                if not plain and self._may_be_summary(row, rows, block):
+                    doubtful.append(index)
                 rows.append(row)
                 units.append(unit or "")
                 self.table.numbers.append(grid.numbers[index])
@@ -81,7 +73,8 @@ class RowSorter:
         headed = len(set(units)) > 1 or (bool(rows) and bool(headings) and headings[0][1] == 0)
         left_out[_EMPTY] += [index for index, before in headings if before == len(rows) or not headed]
         for reason, indices in left_out.items():
-            self._report(reason, sorted(indices))
+            self._report(f"left out as {reason}", sorted(indices))
+        self._report("read as a slab, so delete it if it is a total or an average", doubtful)
         self._report_slabs_above()
         return rows, units if headed else []
 
@@ -94,7 +87,7 @@ class RowSorter:
         needed, width = itemgetter(*self.needed), max(*self.needed, self.first)
         labelled = itemgetter(self.first, self.needed[0])
         header = _at(self.table.grid.rows[self.span.end - 1], self.needed[0])
-        has_label = cache(_SUMMARY.search)  # ids differ mostly in their last digits
+        has_label = cache(SUMMARY_WORD.search)  # ids differ mostly in their last digits
 
         def is_plain(row: Row) -> bool:
             if len(row) <= width or "" in (cells := needed(row)) or cells[0] in (cells[1], header):
@@ -107,10 +100,15 @@ class RowSorter:
             return not (has_label(str(first).rstrip(digits)) or has_label(str(slab_id).rstrip(digits)))
 
         plain = list(map(is_plain, rows))
-        # Among ids with digits, a word may be a label in another language.
-        words = [i for i, row in enumerate(rows) if plain[i] and not _DIGIT.search(str(row[self.needed[0]]))]
-        for index in words if 2 * len(words) < sum(plain) else ():
-            plain[index] = False
+        ids = {index: cell_text(row[self.needed[0]]) for index, row in enumerate(rows) if plain[index]}
+        # Among other ids, a word may be a label in another language, and a small number a count of slabs.
+        words = [index for index, text in ids.items() if not _DIGIT.search(text)]
+        counts = [index for index, text in ids.items() if text.isdecimal() and len(text) < 7 and int(text) < len(rows)]
+        for odd in (words, counts if self.sizes else []):
+            for index in odd if 2 * len(odd) < len(ids) else ():
+                plain[index] = False
+        if self.id is None and plain:  # with no id to give it away, the last row is always looked at
+            plain[-1] = False
         return plain
 
     @cached_property
@@ -149,8 +147,14 @@ class RowSorter:
             return _LABELLED if self._is_unlabelled_summary(sizes, before, block) else None
         if _shape(slab_id) in self._id_shapes:
             return None
+        if slab_id.isdecimal() and self.sizes and all(sizes[:2]):
+            if not _is_count(slab_id, before, block):
+                return None
+            sums_up = any(map(is_bare_label, texts)) or self._is_unlabelled_summary(sizes, before, block)
+            return _LABELLED if sums_up else None
         if _CODE.fullmatch(slab_id):  # such as "Total1"
-            return _LABELLED if _SUMMARY.search(slab_id) and self._is_unlabelled_summary(sizes, before, block) else None
+            sums_up = bool(SUMMARY_WORD.search(slab_id)) and self._is_unlabelled_summary(sizes, before, block)
+            return _LABELLED if sums_up else None
         if not self.sizes:
             return _EMPTY if re.search("[:：]", slab_id) or (len(texts) == 1 and " " in slab_id) else None
         if self._is_unlabelled_summary(sizes, before, block):
@@ -164,37 +168,45 @@ class RowSorter:
             return False  # in hotroll's own plan, a row with a unit is a slab whatever its id
         filled = all(_at(row, place) != "" for place in self.needed)
         complete = filled and (not self.sizes or _amount(_at(row, self.sizes[0])) is not None)
-        if slab_id and (_ONLY_SUMMARY.fullmatch(slab_id) or (not complete and self._is_label(slab_id))):
+        if complete and self.sizes and _SPACED_CODE.fullmatch(slab_id):
+            return False
+        if slab_id and (SUMMARY_LABEL.fullmatch(slab_id) or (not complete and self._is_label(slab_id))):
             return True
         if not complete or (not slab_id and first == ""):
             return any(map(self._is_label, [str(first)] if slab_id else _texts(row)))
         # A label in place of a serial number, with perhaps a count in place of the id.
         serial = self._slabs and is_number(_at(self._slabs[0], self.first))
-        return bool((serial or self.id is None) and _ONLY_SUMMARY.fullmatch(str(first)))
+        if serial and SUMMARY_LABEL.fullmatch(str(first)):
+            return True
+        return self.id is None and is_bare_label(str(first))
+
+    def _may_be_summary(self, row: Row, before: Sequence[Row], block: int) -> bool:
+        """Of a row that is kept as a slab."""
+        if self.table.written_by_us or not self.sizes:
+            return False
+        if self.id is None:
+            return bool(SUMMARY_LABEL.fullmatch(str(_at(row, self.first))))
+        slab_id = cell_text(_at(row, self.id))
+        is_word = not _DIGIT.search(slab_id) or bool(SUMMARY_LABEL.fullmatch(slab_id))
+        is_odd = bool(slab_id and self._id_shapes) and _shape(slab_id) not in self._id_shapes
+        return is_odd and (is_word or _is_count(slab_id, before, block))
 
     def _is_label(self, text: str) -> bool:
-        return bool(_SUMMARY.search(text)) and not _CODE.fullmatch(text)
+        return bool(SUMMARY_WORD.search(text)) and not _CODE.fullmatch(text)
 
     def _is_unlabelled_summary(self, sizes: Sequence[Decimal | None], before: Sequence[Row], block: int) -> bool:
         """Whether a row holds the sums or the means of the slabs above it, or of those from `block` on."""
-        if self.id is None or self._vain_sums >= _MOST_SHOWN or not any(sizes):
+        if self._vain_sums >= _MOST_SHOWN or not any(sizes):
             return False
         found = self._sums_up(sizes, before[block:]) or (block > 0 and self._sums_up(sizes, before))
         self._vain_sums += not found
         return found
 
     def _sums_up(self, sizes: Sequence[Decimal | None], rows: Sequence[Row]) -> bool:
-        if len(rows) < 2:
-            return False
-        differ = False
-        for size, place in zip(sizes, self.sizes, strict=True):
-            if size:
-                values = [_amount(_at(row, place)) or Decimal(0) for row in rows]
-                rounding = Decimal(1).scaleb(max(int(size.normalize().as_tuple().exponent), -3)).min(1) / 2
-                if min(abs(size - sum(values)), abs(size - sum(values, Decimal(0)) / len(values))) > rounding:
-                    return False
-                differ = differ or size not in values
-        return differ
+        given = {place: size for place, size in zip(self.sizes, sizes, strict=True) if size}
+        columns = [[_amount(_at(row, place)) or Decimal(0) for row in rows] for place in given]
+        # With no id to be odd, one size that happens to be a mean proves too little.
+        return len(rows) > 1 and telling_sums(list(given.values()), columns) > (self.id is None)
 
     def _heading(self, row: Row, bare: bool = True) -> str | None:
         """The unit that a row heads. With `bare`, a number alone will do."""
@@ -207,20 +219,22 @@ class RowSorter:
         # The unit's length or weight may stand beside its name.
         no_slab = self.sizes and _at(row, self.sizes[0]) == "" and slab_id in ("", texts[0])
         if no_slab and (label := heading_label(texts[0])):
-            return None if any(map(_SUMMARY.fullmatch, texts)) else label
+            return None if any(map(SUMMARY_WORD.fullmatch, texts)) else label
+        if slab_id and _at(row, self.unit) != "" and not (self.sizes or self.table.grid.merged_into):
+            return None  # a plan's whole row, such as slab 10 in unit 10
         in_unit_column = _at(row, self.unit) != "" and row.count("") == len(row) - 1
-        is_label = re.fullmatch(r"U?\d{1,6}", texts[0]) or (in_unit_column and not _SUMMARY.search(texts[0]))
+        is_label = re.fullmatch(r"U?\d{1,6}", texts[0]) or (in_unit_column and not SUMMARY_WORD.search(texts[0]))
         return texts[0] if bare and len(texts) == 1 and is_label and self._slabs else None
 
     def _place(self, name: str) -> int | None:
         column = self.table.likeliest(name, self.mapping)
         return None if column is None else self.table.columns.index(column)
 
-    def _report(self, reason: str, indices: Sequence[int]) -> None:
+    def _report(self, verdict: str, indices: Sequence[int]) -> None:
         grid = self.table.grid
         if indices:
             rows = [f"row {grid.numbers[index]} ({quoted(_texts(grid.rows[index])[0])})" for index in indices]
-            self.table.warn(f"left out as {reason}: {listed(rows, _MOST_SHOWN)}.")
+            self.table.warn(f"{verdict}: {listed(rows, _MOST_SHOWN)}.")
 
     def _report_slabs_above(self) -> None:
         grid, places = self.table.grid, self.sizes or self.needed
@@ -231,6 +245,11 @@ class RowSorter:
 
 def _at(row: Row, place: int | None) -> RawCell:
     return row[place] if place is not None and place < len(row) else ""
+
+
+def _is_count(slab_id: str, before: Sequence[Row], block: int) -> bool:
+    """Whether it is the number of the slabs above, or of those from `block` on."""
+    return any(count > 1 and slab_id == str(count) for count in (len(before), len(before) - block))
 
 
 def _texts(row: Row) -> list[str]:

@@ -11,6 +11,7 @@ from tests.io.tables.support import CASES, CLEAN_SCORE, clean_rows, score, table
 
 HEADER, *SLABS = clean_rows()
 FIRST, SECOND = SLABS[:6], SLABS[6:]
+NUMBERED = {"columns": {"slab_id": {"row_number": True}}}
 
 
 def means(rows):
@@ -70,6 +71,10 @@ NO_SLABS = {
     "sums with no label": lambda rows: ["", "", *sums(rows), ""],
     "means with no label": lambda rows: ["", "", *means(rows), ""],
     "means in another language": lambda rows: ["Moyenne", "", *means(rows), ""],
+    "short label": lambda _: ["Ave.", "", 1371, 3.9, 2.6, 651, ""],
+    "chinese extreme": lambda _: ["最高", "", 1510, 5.5, 4, 866, ""],
+    "count for an id, and means": lambda rows: [len(rows), "", *means(rows), ""],
+    "count for an id, and a label last": lambda rows: [len(rows), "", 1371, 3.9, 2.6, 651, "Average"],
     "signatures": lambda _: ["Prepared by: AB", "", "Checked by:", "", "Date:", "2026-12-20", ""],
     "record count": lambda _: ["记录数：", 6, "", "", "", "", ""],
     "page number": lambda _: ["", "", "", "Page 1 of 2", "", "", ""],
@@ -97,8 +102,34 @@ def test_a_label_under_serial_numbers_with_a_count_for_an_id(write):
 
 def test_totals_are_known_without_a_column_of_ids(write):
     rows = [[row[6], *row[2:6]] for row in (HEADER, *SLABS)] + [["Average", *means(SLABS)], ["", "", "", "", 7998]]
-    table = table_of(write(rows), {"columns": {"slab_id": {"row_number": True}}})
+    table = table_of(write(rows), NUMBERED)
     assert ([slab.slab_id for slab in table.slabs][-2:], left_out(table)) == (["11", "12"], [14, 15])
+
+
+@pytest.mark.parametrize("last", [sums(SLABS), means(SLABS)], ids=["sums", "means"])
+def test_a_last_row_with_no_label_is_known_without_a_column_of_ids(write, last):
+    table = table_of(write([row[2:6] for row in (HEADER, *SLABS)] + [last]), NUMBERED)
+    assert (len(table.slabs), left_out(table)) == (12, [14])
+
+
+def test_a_customer_is_no_label_in_a_table_without_ids(write):
+    names = ["Customer", "Max Steel", "Acme", "Total Energies"]
+    table = table_of(write([[name, *row[2:6]] for name, row in zip(names, [HEADER, *SLABS], strict=False)]), NUMBERED)
+    assert (len(table.slabs), left_out(table)) == (3, [])
+
+
+@pytest.mark.parametrize("slab_id", ["Totalo", "Minden", "A", "STD 01", "12"])
+def test_a_row_that_only_may_be_a_total_is_read_and_named(write, slab_id):
+    table = table_of(write([HEADER, *SLABS, [slab_id, 2, 1200, 4, 3, 700, "SPHC"]]))
+    (warning,) = table.warnings
+    assert table.slabs[-1].slab_id == slab_id
+    assert f'delete it if it is a total or an average: row 14 ("{slab_id}")' in warning
+
+
+def test_a_slab_numbered_like_its_unit_is_no_heading_in_a_plan(tmp_path):
+    problem = hotroll.Problem(write_book(tmp_path, "xlsx", [row[2:6] for row in [HEADER, *SLABS[:10]]]), rules=NUMBERED)
+    plan = write_csv(tmp_path, [["unit", "slab_id"], *([10 - n, n] for n in range(9, 0, -1)), [10, 10]])
+    assert hotroll.check(problem, plan).sequences == [[str(n)] for n in (*range(9, 0, -1), 10)]
 
 
 def test_a_plan_may_have_totals_and_a_footer(write):
@@ -106,7 +137,7 @@ def test_a_plan_may_have_totals_and_a_footer(write):
     assert hotroll.check(hotroll.Problem(CASES / "slabs.xlsx", rules=CASES / "rules.toml"), write(rows)).penalty == 521
 
 
-@pytest.mark.parametrize("slab_id", ["MAX-001", "SUM7", "Totalo", "AVG_2", "Minden", "A", "0"])
+@pytest.mark.parametrize("slab_id", ["MAX-001", "SUM7", "AVG_2", "0", "7"])
 def test_a_slab_whose_id_resembles_a_label_is_read(write, slab_id):
     table = table_of(write([HEADER, *SLABS, [slab_id, 2, 1200, 4, 3, 700, "Total"]]))
     assert (table.slabs[-1].slab_id, table.warnings) == (slab_id, ())
