@@ -126,9 +126,10 @@ class Folder:
         leaving = [*remove, *(name for name in self._given_up if name not in files), *(files if len(files) > 1 else ())]
         present = set(self.names()) if leaving else set()
         aside = {name: self._partial() for name in leaving if name in present}
-        with self._staged(files) as staged, self._discarding(aside.values()):
+        with self._staged(files) as staged:
             moves = [(name, self._at(name), partial) for name, partial in aside.items()]
             self._move_all(moves + [(name, partial, self._at(name)) for name, partial in staged.items()])
+        self._discard(aside.values())
         self._given_up = ()
 
     def read(self, name: str) -> bytes:
@@ -193,20 +194,18 @@ class Folder:
     @contextmanager
     def _staged(self, files: Mapping[str, bytes]) -> Iterator[dict[str, str]]:
         staged = {name: self._partial() for name in files}
-        with self._discarding(staged.values()):
+        try:
             for name, partial in staged.items():
                 with self._explaining(f"write {name}"):
                     self._put(partial, files[name])
             yield staged
-
-    @contextmanager
-    def _discarding(self, partials: Iterable[str]) -> Iterator[None]:
-        try:
-            yield
         finally:
-            for partial in partials:
-                with suppress(OSError):
-                    self._fs.delete_file(partial)
+            self._discard(staged.values())
+
+    def _discard(self, partials: Iterable[str]) -> None:
+        for partial in partials:
+            with suppress(OSError):
+                self._fs.delete_file(partial)
 
     def _move_all(self, moves: Sequence[tuple[str, str, str]]) -> None:
         """Each is a file's name, a source and a target. If one fails or is interrupted, those before it are undone."""
@@ -218,8 +217,8 @@ class Folder:
                 undo.append((target, source))
         finally:
             if len(undo) < len(moves):
-                with suppress(OSError):
-                    for move in reversed(undo):
+                for move in reversed(undo):
+                    with suppress(OSError):  # one file that stays locked must not keep the others away
                         self._fs.move(*move)
 
     def _put(self, path: str, data: bytes) -> None:

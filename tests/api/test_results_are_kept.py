@@ -195,6 +195,23 @@ def test_a_script_cannot_take_the_old_files_for_a_displaced_result(
         assert json.loads(shown.out)["saved_in"] == str(spare)
 
 
+def test_a_file_that_cannot_be_put_back_costs_no_other_of_the_earlier_result(out, in_excel, monkeypatch):
+    folder = folder_module.Folder(str(out))
+    folder.write_all(dict.fromkeys("abc", b"old"))
+    move = folder._fs.move
+
+    def move_and_lock(source, target):
+        move(source, target)
+        if target == str(out / "a"):  # as a virus scanner does to a new file
+            in_excel.update("ab")
+
+    monkeypatch.setattr(folder._fs, "move", move_and_lock)
+    with pytest.raises(folder_module.InTheWayError):
+        folder.write_all(dict.fromkeys("abc", b"new"))
+    assert contents(out)["c"] == b"old"
+    assert list(contents(out).values()).count(b"old") == 3
+
+
 def test_a_users_file_that_appears_during_the_search_is_kept(pool, out):
     result = hotroll.solve(pool, out=out, on_progress=lambda _: (out / "plan.csv").write_text("mine"), **QUICK)
     assert (out / "plan.csv").read_text() == "mine"
