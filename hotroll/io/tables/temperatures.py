@@ -13,8 +13,8 @@ from hotroll.io.tables.vocabulary import WEIGHT
 _WORDS = re.compile(r"temp(?!er(?!at)|l|o|t)|tmp|°|\bdeg\b|celsius|fahrenheit|温|溫|темп|온도")
 _SHORT = re.compile(r"\b(?:t|[fr][edt]t?|ct|[sfr]rt|dt|tc|tf)\d?\b")  # such as FDT, FT7 and RDT
 _STAGE_ALONE = re.compile(
-    r"t?(?:fin|finishing|coiler|coiling|dis|discharge|furnace|reheat|dropout|downcoiler|fm|rhf)(?:exit|out|aim|target)?"
-    r"|tcoil|[fr]\d(?:exit|out)|(?:目标|额定)?(?:出炉|开轧|终轧|卷取)t?"
+    r"(?:t|aim|target|actual)?(?:fin|finish|finishing|coiler|coiling|dis|discharge|furnace|reheat|dropout|downcoiler|fm"
+    r"|rhf)(?:exit|out|aim|target|actual)?|tcoil|[fr]\d(?:exit|out)|(?:目标|额定)?(?:出炉|开轧|终轧|卷取)t?"
 )
 _COOLEST = 100  # below this, a column with a short name is something else
 # The first that matches counts. Roughing and charging temperatures have no penalty table.

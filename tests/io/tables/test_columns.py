@@ -260,6 +260,10 @@ def with_temperatures(folder, columns):
             {"RHF out": 1200, "F7 exit": 870, "卷取T": 600},
             {"discharge_temp_c": "RHF out", "finishing_temp_c": "F7 exit", "coiling_temp_c": "卷取T"},
         ),
+        (
+            {"Aim finish": 870, "Target coiling": 600},
+            {"finishing_temp_c": "Aim finish", "coiling_temp_c": "Target coiling"},
+        ),
         ({"Coiling temp": 600, "Actual coiling temperature": 607}, {"temperature_g": "Actual coiling temperature"}),
         ({"Temper": "T4", "Template": 700, "C": 0.12, "Attempts": 3, "Weight t": 230, "Length ft2": 900}, {}),
     ],
