@@ -1,7 +1,7 @@
 """What a column probably is, and in which unit. A guess is only ever advised, as a line for `[columns]`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -85,6 +85,18 @@ def guess_weight(column: Column) -> Guess:
     if weight * KILOGRAMS["t"] > _HEAVIEST_KG:
         return Guess("length_m", source | {"unit": "kg"}, 'or unit = "lb"')
     return Guess("length_m", source, "in tonnes")
+
+
+def in_pounds_beside_inches(guesses: list[Guess], columns: Iterable[Column]) -> list[Guess]:
+    """Taken for kilograms, pounds would give lengths that are plausible, and over twice too long."""
+    if not any(guess.unit == "in" for guess in guesses) and MEASURES["in"] not in (each.measure for each in columns):
+        return guesses
+    return [
+        Guess(name, source | {"unit": "lb"}, 'or unit = "kg"')
+        if isinstance(source, dict) and source.get("unit") == "kg"
+        else Guess(name, source, comment)
+        for name, source, comment in guesses
+    ]
 
 
 def guess_source(name: str, candidates: Sequence[Column], free: Sequence[Column]) -> Guess:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from hotroll.io.code_pages import misreadings
 from hotroll.io.rules.writer import toml_pair, toml_value
 from hotroll.io.tables.grid import quoted
-from hotroll.io.tables.guesses import Guess, guess_source, guess_units, middle_value
+from hotroll.io.tables.guesses import Guess, guess_source, guess_units, in_pounds_beside_inches, middle_value
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.numbers import is_blank
 from hotroll.io.tables.sources import made_column
@@ -168,7 +168,7 @@ def _guesses(
             chosen[name] = columns[0]
             guesses[name] = guess._replace(source=table.name_of(columns[0]))
     likely_mark = "," if table.grid.separator == ";" else "."
-    return list((guesses | guess_units(table, chosen, likely_mark)).values())
+    return in_pounds_beside_inches([*(guesses | guess_units(table, chosen, likely_mark)).values()], chosen.values())
 
 
 def _refuse_shared(table: InputTable, matched: Mapping[str, Column]) -> None:

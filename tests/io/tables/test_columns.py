@@ -285,3 +285,12 @@ def test_a_temperatures_set_point_is_read_unless_it_has_a_rival(tmp_path):
     slab = table.slabs[0]
     assert (slab.discharge_temp_c, slab.finishing_temp_c, slab.coiling_temp_c) == (1200, 860, 570)
     assert '"Rated coiling temp" looks like a temperature' in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("width", "sizes", "unit"), [("Width", "1500,3", "kg"), ("Width", "60,0.12", "lb"), ("Width (in)", "60,3", "lb")]
+)
+def test_a_weight_is_guessed_to_be_in_pounds_beside_inches(tmp_path, width, sizes, unit):
+    path = write_csv(tmp_path, f"Slab,{width},Gauge,Hardness,Weight\nA,{sizes},1,24000\n")
+    with pytest.raises(InputError, match=f'from_weight = "Weight", unit = "{unit}"'):
+        read_slabs(path, Rules())
