@@ -54,7 +54,7 @@ def decodes(data: bytes, codec: str) -> bool:
 
 def misreadings(text: str) -> set[str]:
     """What `text` might have been before a wrong code page garbled it, or would be after."""
-    codecs = ("utf-8", *CODE_PAGES)
+    codecs = ("utf-8", *CODE_PAGES, "koi8_r", "cp866")  # the older Cyrillic ones are never inferred, but still met
     spellings = {text.encode(codec, errors="replace") for codec in codecs}
     readings = {data.decode(codec, errors="replace") for data in spellings for codec in codecs}
     return {reading for reading in readings if reading != text and not reading.isascii()}

@@ -3,6 +3,7 @@
 import pytest
 
 import hotroll
+from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.errors import InputError
 from tests.io.tables.support import CASES, table_of, write_csv, write_rules
 
@@ -75,3 +76,13 @@ def test_an_accent_stored_apart_from_its_letter_is_the_same(tmp_path, in_table, 
     hardness = f'[columns]\nhardness = {{ header = "grade", map = {{ "{in_rules}" = 1, DC04 = 1 }} }}\n'
     write_rules(tmp_path, BAN.format(in_rules) + hardness)
     assert breaches(write_csv(tmp_path, TABLE.format(in_table)), tmp_path / "rules.toml") == {"banned_step": 1}
+
+
+@pytest.mark.parametrize("encoding", ["koi8_r", "cp866"])
+def test_a_ban_in_a_cyrillic_code_page_that_is_not_inferred_is_refused(tmp_path, encoding):
+    path = write_csv(
+        tmp_path, "slab_id,width,gauge,hardness,length,grade\nA,1200,3,2,600,Ст3сп\nB,1190,3,2,600,09Г2С\n"
+    )
+    ban = '[[transition]]\ncolumn = "grade"\nfrom = "Ст3сп"\nto = "09Г2С"\nban = true\n'
+    with pytest.raises(InputError, match="the same text in another encoding"):
+        read_slabs(path, write_rules(tmp_path, ban, encoding))
