@@ -10,35 +10,42 @@ from dataclasses import asdict, replace
 from statistics import median
 from typing import NamedTuple
 
-import numpy as np
-
+from hotroll.coordinator.schedule import schedule_for
 from hotroll.io.run.checkpoint import Setup
 from hotroll.islands.encode import encode
+from hotroll.islands.loading import ready_engine
 from hotroll.islands.messages import Budget
-from hotroll.islands.tuning import GENERATION_SECONDS
+from hotroll.islands.parts import most_parts
 from hotroll.model.generate import generate
-from hotroll.model.options import Migration, SearchOptions, Stop
+from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.problem import Pool
 from hotroll.runtime.coordinator_actor import CoordinatorActor
 from hotroll.runtime.island_actor import IslandActor
 from hotroll.runtime.pace import Pace, default_time_limit
 from hotroll.runtime.ray.session import ray_session
-
-EPOCH_MS = Migration().interval * GENERATION_SECONDS * 1000
+from hotroll.runtime.run import search
 
 
 class Cost(NamedTuple):
+    share: float  # of the run that this phase takes
+    epoch_ms: float  # that the schedule gives the islands
     turn_ms: float  # taking in the results and writing the tasks, while the islands wait
-    refine_ms: float  # while they run
     tasks: list[bytes]
     results: list[bytes]
 
 
 class Hurried(Pace):
-    """Islands stop at once, since only the size of what they result matters here."""
+    """Notes each epoch's length, and then lets it last one generation: only its messages matter here."""
 
-    def budget(self, generation: int, seconds: float) -> Budget:
-        return replace(super().budget(generation, seconds), seconds=0.0)
+    epoch_ms = 0.0
+
+    def observe(self, generations: float, seconds: float) -> None:
+        """The pace is set once, from a real island."""
+
+    def budget(self, generation: int, seconds: float, interval: int) -> Budget:
+        budget = super().budget(generation, seconds, interval)
+        self.epoch_ms = 1000 * budget.seconds
+        return replace(budget, generations=1, seconds=None)
 
 
 class Echo:
@@ -46,23 +53,31 @@ class Echo:
         return [bytes(size) for size in sizes]
 
 
-def coordinator_cost(pool: Pool, islands: int, epochs: int) -> Cost:
-    """Measured 60% of the way through a default run, when migration is under way."""
+def generation_seconds(pool: Pool) -> float:
+    outcome = search(pool, SearchOptions(), Stop(generations=100), backend="inline")
+    return outcome.search_seconds / outcome.generations
+
+
+def coordinator_costs(pool: Pool, islands: int, epochs: int, generation: float) -> list[Cost]:
+    """While a run of the default length cools, and while it recombines."""
     encoded, options, limit = encode(pool), SearchOptions(islands=islands), default_time_limit(pool.size)
-    stop = Stop(time_limit=limit)
-    coordinator = CoordinatorActor(
-        encoded, Setup(options, asdict(stop)), Hurried(stop, options.migration.interval, pool.size), None
-    )
-    actor, results, turns, refines = IslandActor(encoded, options), [], [], []
-    for _ in range(epochs + 1):
-        began = time.perf_counter()
-        tasks = list(coordinator.turn(results, range(islands), 0.6 * limit, False).tasks.values())
-        turned = time.perf_counter()
-        coordinator.meanwhile()
-        turns.append(turned - began)
-        refines.append(time.perf_counter() - turned)
-        results = [actor.epoch(task) for task in tasks]
-    return Cost(1000 * median(turns[1:]), 1000 * median(refines[1:]), tasks, results)
+    pace = Hurried(Stop(time_limit=limit), pool.size)
+    Pace.observe(pace, 1, generation)
+    coordinator = CoordinatorActor(encoded, Setup(options, asdict(pace.stop)), pace, None)
+    engine = ready_engine(encoded)
+    parts = most_parts(engine, engine.build(None, 0))
+    cooling = schedule_for(engine, options, pace.horizon(), parts, has_start=False).cooling
+    actor, results, costs = IslandActor(encoded, options), [], []
+    for share, progress in ((cooling, cooling / 2), (1 - cooling, cooling)):
+        turns = []
+        for _ in range(epochs + 2):  # the first two are the change of phase
+            began = time.perf_counter()
+            tasks = list(coordinator.turn(results, range(islands), progress * limit, False).tasks.values())
+            turns.append(time.perf_counter() - began)
+            coordinator.meanwhile()
+            results = [actor.epoch(task) for task in tasks]
+        costs.append(Cost(share, pace.epoch_ms, 1000 * median(turns[2:]), tasks, results))
+    return costs
 
 
 def messages_ms(hosts: list, cost: Cost, epochs: int) -> float:
@@ -85,30 +100,26 @@ def main() -> None:
     parser.add_argument("--epochs", type=int, default=3, help="the median of this many is given")
     arguments = parser.parse_args()
     pools = {slabs: generate(slabs)[0] for slabs in arguments.slabs}
-    costs = {(s, n): coordinator_cost(pools[s], n, arguments.epochs) for s in pools for n in arguments.islands}
+    paces = {slabs: generation_seconds(pool) for slabs, pool in pools.items()}
+    costs = {
+        (s, n): coordinator_costs(pools[s], n, arguments.epochs, paces[s]) for s in pools for n in arguments.islands
+    }
     with ray_session("local") as session:
         from hotroll.runtime.ray.hosts import RayBackend
 
         backend = RayBackend(session)
         hosts = [backend.host(i, Echo) for i in range(2)]
-        messages = {key: messages_ms(hosts, cost, 3 * arguments.epochs) for key, cost in costs.items()}
+        messages = {
+            key: [messages_ms(hosts, cost, 3 * arguments.epochs) for cost in both] for key, both in costs.items()
+        }
 
-    print("| slabs | islands | coordinator, ms | messages, ms | islands wait | annealing meanwhile, ms |")
-    print("|---:|---:|---:|---:|---:|---:|")
-    waits = {key: cost.turn_ms + messages[key] for key, cost in costs.items()}
-    for key, cost in costs.items():
-        share = waits[key] / (waits[key] + EPOCH_MS)
-        print(
-            f"| {key[0]:,} | {key[1]} | {cost.turn_ms:.1f} | {messages[key]:.1f} | {share:.0%} | {cost.refine_ms:.1f} |"
-        )
-    for slabs in pools if len(arguments.islands) > 1 else ():
-        measured = np.array([waits[slabs, n] for n in arguments.islands])
-        each, fixed = np.polyfit(arguments.islands, measured, 1, w=1 / measured)
-        tenth, half = (max(1, (wait - fixed) / each) for wait in (EPOCH_MS / 9, EPOCH_MS))
-        print(
-            f"\n{slabs:,} slabs: about {fixed:.1f} ms + {each:.2f} ms an island. With epochs of {EPOCH_MS:.0f} ms, "
-            f"islands wait a tenth of the time at {tenth:.0f} islands, and half of it at {half:.0f}."
-        )
+    print("Milliseconds while cooling, and while recombining.\n")
+    print("| slabs | islands | epoch | coordinator | messages | islands wait |\n|---:|---:|---:|---:|---:|---:|")
+    for key, both in costs.items():
+        waits = [cost.turn_ms + message for cost, message in zip(both, messages[key], strict=True)]
+        share = sum(cost.share * wait / (wait + cost.epoch_ms) for cost, wait in zip(both, waits, strict=True))
+        columns = [[cost.epoch_ms for cost in both], [cost.turn_ms for cost in both], messages[key]]
+        print(f"| {key[0]:,} | {key[1]} |", *("{:.0f}, {:.0f} |".format(*pair) for pair in columns), f"{share:.0%} |")
 
 
 if __name__ == "__main__":

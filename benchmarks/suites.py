@@ -58,6 +58,7 @@ SUITES: dict[str, Callable[[Path], list[Case]]] = {
     "table1": lambda data: [case for name in TABLE_1 for case in _cvrp(data, f"*/{name}", 3, True)],
     "classic": lambda data: _cvrp(data, "[ABEMP]/*", 3, True),
     "x": lambda data: _cvrp(data, "X/*", 10, False),
+    "x-test": lambda data: _cvrp(data, "X-test/*", 10, False),  # for reporting only: never tune on it
     "atsp": _atsp,
     "galvanizing": _galvanizing,
     "xxl": lambda data: _cvrp(data, "XXL/*", 120, False),

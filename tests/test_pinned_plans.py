@@ -30,7 +30,7 @@ def live_yard():
 
 CASES = {
     "rolling, one island": (lambda: hotroll.generate(200, seed=1), {"islands": 1, "generations": 30}),
-    "rolling, shared": (lambda: hotroll.generate(1400, seed=2), {"generations": 30}),
+    "rolling, shared": (lambda: hotroll.generate(1800, seed=2), {"generations": 30}),
     "rolling, populations": (lambda: hotroll.generate(200, seed=1), {"generations": 60, "population": 2}),
     "rolling, live yard": (live_yard, {"generations": 40}),
     "routing, shared": (lambda: routing(200, 100), {"generations": 30}),

@@ -1,57 +1,74 @@
-"""How a run's effort is spent: on one shared plan, or on populations that cool apart and then recombine."""
+"""How a run's effort, islands times generations, is spent: some plans cool apart, and then recombine."""
 
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from hotroll.islands import tuning
 from hotroll.islands.engine import Engine
 from hotroll.model.options import SearchOptions
-
-NEVER = math.inf
 
 
 @dataclass(frozen=True)
 class Schedule:
     hot: float
     cold: float
-    population: int = 1  # on each island
-    shared: bool = False
-    migrate_from: float = NEVER
-    recombine_from: float = NEVER
+    teams: int  # of islands; island i is in team i % teams
+    population: int = 1  # of each team while it cools
+    cooling: float = 1.0  # the share of the run before recombination
+    intervals: tuple[int, int] = (tuning.USUAL_INTERVAL, tuning.USUAL_INTERVAL)  # of cooling and recombining epochs
 
-    def _cooled(self, progress: float) -> float:
-        return min(progress / min(self.recombine_from, 1), 1)
+    @property
+    def room(self) -> int:
+        """For a team's antibodies and its immigrants."""
+        return max(2 * self.population, min(self.teams * self.population, tuning.MOST_DONORS))
 
     def temperature(self, progress: float) -> float:
-        return self.hot * (self.cold / self.hot) ** self._cooled(progress)
-
-    def recombining(self, progress: float) -> bool:
-        return progress >= self.recombine_from
-
-    def survivors(self, progress: float) -> int:
-        """Recombination wants room for immigrants, as donors."""
-        return self.population * 2 if self.recombining(progress) else self.population
+        return self.hot * (self.cold / self.hot) ** min(progress / self.cooling, 1)
 
     def pressure(self, progress: float) -> float:
-        """While they are hot, antibodies cannot be told apart by their cost, and all get the same effort."""
-        return float(self._cooled(progress) >= 0.5)
+        """How steeply affinity falls with rank. Hot antibodies cannot be told apart; at last only the best counts."""
+        if progress < self.cooling:
+            return float(progress >= self.cooling / 2)
+        first, last = tuning.PRESSURES
+        return first + (last - first) * min(1, (progress - self.cooling) / max(1 - self.cooling, 1e-9))
+
+
+def _interval(options: SearchOptions, generations: float, epochs: float) -> int:
+    """Near so many epochs in so many generations, as far as the cost of their messages allows."""
+    messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands
+    shortest, longest = (messages * (1 - wait) / wait for wait in tuning.WAITS)
+    suited = min(max(generations / epochs, shortest), max(longest, tuning.USUAL_INTERVAL))
+    return options.migration.interval or max(1, round(suited))
 
 
 def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts: int, has_start: bool) -> Schedule:
-    """The schedule of a run of so many generations, on a plan that can be cut into so many parts."""
+    """For so many generations on each island, and a plan that can be cut into so many parts."""
+    islands = options.islands
     if options.algorithm != "islands":
-        return Schedule(engine.hot, engine.cold, migrate_from=0)
-    effort, huge = generations / max(1, engine.bulk), engine.size > tuning.HUGE_PARTS * engine.largest_part
-    together = options.islands > 1 and options.migration.migrants > 0
-    hot = engine.hot
-    if has_start and effort < tuning.SHARE_BELOW:  # too little time to find as good a plan again
-        hot = math.sqrt(engine.hot * engine.cold)
-    if together and parts > 1 and (options.population or 1) == 1 and (effort < tuning.SHARE_BELOW or huge):
-        return Schedule(hot, engine.cold, shared=True)
-    suited = 1 if huge else min(max(int(math.sqrt(effort / tuning.EFFORT_OF_ONE) + 0.25), 1), tuning.MOST_ANTIBODIES)
-    population = options.population or suited
-    cooling = float(np.interp(engine.size, *tuning.COOLING_SHARES))
-    recombine_from = cooling if (together or population > 1) and not huge else NEVER
-    return Schedule(hot, engine.cold, population, migrate_from=cooling, recombine_from=recombine_from)
+        interval = options.migration.interval or tuning.USUAL_INTERVAL
+        return Schedule(engine.hot, engine.cold, islands, intervals=(interval, interval))
+    largest_team = min(parts, islands) if options.share else 1
+    effort = generations / max(1, engine.bulk)  # of one island
+    plans = (engine.tuned.plans * effort * islands) ** tuning.PLANS_POWER
+    if options.population:
+        plans = options.population * islands if options.population > 1 else min(plans, islands)
+    fewest = math.ceil(islands / largest_team)
+    teams = min(max(round(plans), fewest), islands)
+    if teams > islands / 2:  # teams of one beside teams of two would cool plans that hardly count
+        teams = islands if teams > islands / math.sqrt(2) else max(islands // 2, fewest)
+    population = options.population or min(max(1, round(plans / teams)), tuning.MOST_ANTIBODIES)
+    meeting = population * (teams if options.migration.migrants else 1)
+    cooling = min(max(meeting**-engine.tuned.grafting, tuning.LEAST_COOLING), tuning.MOST_COOLING)
+    # A start is worth keeping where there is too little time to find as good a plan again.
+    heat = min(1, (1 + effort * islands / teams / tuning.AMPLE_EFFORT) / 2) if has_start else 1
+    team = math.ceil(islands / teams)
+    intervals = (
+        _interval(options, generations * cooling, tuning.CUTS * team if team > 1 else tuning.EPOCHS),
+        max(
+            _interval(options, generations * (1 - cooling), tuning.EPOCHS),
+            0 if options.migration.interval else tuning.GRAFT_INTERVAL,
+        ),
+    )
+    return Schedule(
+        engine.cold * (engine.hot / engine.cold) ** heat, engine.cold, teams, population, cooling, intervals
+    )

@@ -1,7 +1,8 @@
 """The antibody (section 3.1.2 of the paper), as it is kept between generations and passed between actors."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,18 @@ class Antibody:
         """Lower is better: any plan that keeps the rules comes before any that does not."""
         return self.excess, self.cost
 
+    @cached_property
+    def key(self) -> bytes:
+        """Equal for copies of one antibody."""
+        return self.genes.tobytes() + self.sizes.tobytes()
+
+    @property
+    def slots(self) -> Ints:
+        return np.arange(len(self.sizes), dtype=np.int32)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # without what is cached
+
     @property
     def yard(self) -> Ints:
         return self.genes[self.sizes.sum() :]
@@ -37,6 +50,10 @@ class Antibody:
         ends = np.cumsum(self.sizes).tolist()
         return [self.genes[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
+    def homes(self) -> np.ndarray:
+        """Each gene's slot, in the order of the genes; the yard counts as one more."""
+        return np.repeat(np.arange(len(self.sizes) + 1), np.append(self.sizes, len(self.yard)))
+
     def part(self, slots: Ints, yard: Ints | None = None) -> "Antibody":
         """The units in `slots`, with some of the yard, not scored yet."""
         sizes = self.sizes[slots]
@@ -44,13 +61,18 @@ class Antibody:
         genes = self.genes[np.arange(sizes.sum()) + np.repeat(shifts, sizes)]
         return Antibody(genes if yard is None else np.concatenate([genes, yard]), sizes)
 
+    def cut(self, cuts: Sequence[int] | np.ndarray) -> "Antibody":
+        """With a new unit from each of these places in `genes`, not scored yet."""
+        ends = np.sort(np.append(np.cumsum(self.sizes), cuts))
+        return Antibody(self.genes, np.diff(ends, prepend=0).astype(np.int32))
+
     def means(self, values: np.ndarray) -> np.ndarray:
         """Each unit's mean of `values`, which has a row for each gene; 0 for an empty unit."""
         sums = np.concatenate([np.zeros((1, values.shape[1])), np.cumsum(values, axis=0)])
         return np.diff(sums[np.append(0, np.cumsum(self.sizes))], axis=0) / np.maximum(self.sizes, 1)[:, None]
 
     def scored(self, cost: int, excess: int) -> "Antibody":
-        return replace(self, cost=int(cost), excess=int(excess))
+        return Antibody(self.genes, self.sizes, int(cost), int(excess))
 
 
 def joined(parts: Iterable[tuple[Ints, Antibody]]) -> Antibody:

@@ -1,21 +1,38 @@
 """What the search needs from a family of kernels, rolling or routing."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
+from hotroll.islands.jit.records import NO_LIMIT
+
+
+def _call(kernel: Any, *arguments: Any) -> None:
+    """A chain's arrays always have the same types, and numba would take longer to see that than to load a part."""
+    (next(iter(kernel.overloads.values())).entry_point if kernel.overloads else kernel)(*arguments)
 
 
 class Chain:
-    """An antibody taken up by the kernels, to be mutated, swapped and inverted under annealing."""
+    """An antibody taken up by the kernels, to be mutated, swapped and inverted under annealing.
 
-    def __init__(self, antibody: Antibody, work: Callable[..., Any], anneal: Callable[[Any, int, float], None]) -> None:
+    It may break hard rules for a fine, and mostly comes back soon. But at a low fine it can slide far, and what it
+    brings back is spoilt. So it keeps a foothold, its last antibody within the rules, and returns there instead.
+    """
+
+    patience: int  # rounds that it may stay away
+
+    def __init__(self, antibody: Antibody, work: Callable[..., Any], load: Any, anneal: Any) -> None:
         """`work` makes the kernels' arrays, given the buffers in which they read and write antibodies."""
         genes, sizes = antibody.genes, antibody.sizes
         self.work = work(genes=genes.copy(), sizes=sizes.copy(), best_genes=genes.copy(), best_sizes=sizes.copy())
-        self._anneal = anneal
+        self.work.state["best_excess"] = NO_LIMIT
+        self._load, self._anneal, self._away = load, anneal, 0
+        _call(load, self.work)
+        self._foothold = self._reached()
 
     @property
     def fines(self) -> np.ndarray:
@@ -23,12 +40,24 @@ class Chain:
         raise NotImplementedError
 
     def anneal(self, rounds: int, temperature: float) -> None:
-        movable = len(self.work.genes) and len(self.work.sizes)
-        self._anneal(self.work, rounds if movable else 0, float(temperature))
+        work = self.work
+        _call(self._anneal, work, rounds if len(work.genes) and len(work.sizes) else 0, float(temperature))
+        reached, foothold = self._reached(), self._foothold
+        away = reached.excess > 0 and foothold.excess == 0
+        self._away += rounds * away
+        spoilt = reached.cost > foothold.cost + tuning.SPOILT * temperature * math.sqrt(len(work.genes))
+        if self._away > self.patience or (self._away and not away and spoilt):
+            work.genes[:], work.sizes[:], self._away = foothold.genes, foothold.sizes, 0
+            _call(self._load, work)
+        elif not away:
+            self._foothold, self._away = reached, 0
 
-    def current(self) -> Antibody:
+    def _reached(self) -> Antibody:
         work, state = self.work, self.work.state[0]
         return Antibody(work.genes.copy(), work.sizes.copy(), int(state["cost"]), int(state["excess"]))
+
+    def current(self) -> Antibody:
+        return self._foothold
 
     def best(self) -> Antibody:
         work, state = self.work, self.work.state[0]
@@ -42,10 +71,9 @@ class Engine(Protocol):
     hot: float
     cold: float
     breach: int  # the excess of one breach
-    rounds: int  # in a generation
+    tuned: tuning.Family
     divisible: bool  # whether a plan's cost is the sum of its parts'
-    smallest_part: int  # units
-    largest_part: int  # slabs or customers
+    uneven: bool  # whether a few units, which may trade with one another, can hold much of the cost
     first_fines: np.ndarray
     labels: np.ndarray  # by gene; genes with one label are interchangeable
 
@@ -55,8 +83,14 @@ class Engine(Protocol):
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         """A complete, scored antibody: new, or `start` with what it lacks; `varied` makes seeds differ widely."""
 
+    def split(self, antibody: Antibody) -> Antibody:
+        """A scored plan with its units cut wherever that mends a breach or pays."""
+
     def score(self, antibody: Antibody, slots: Ints) -> Antibody:
         """Score a plan, or the part of one that fills `slots`."""
+
+    def unit_scores(self, antibody: Antibody, slots: Ints) -> np.ndarray:
+        """The cost and the excess of each unit."""
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """A point for each unit, such that units that lie close have something to trade; for `count` parts."""

@@ -6,16 +6,11 @@ from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 
 
-def _homes(antibody: Antibody) -> np.ndarray:
-    """Each gene's slot, in the order of the genes; the yard counts as one more."""
-    return np.repeat(np.arange(len(antibody.sizes) + 1), [*antibody.sizes, len(antibody.yard)])
-
-
 def overlaps(host: Antibody, donor: Antibody, labels: np.ndarray) -> np.ndarray:
     """How much each of the host's units has in common with each of the donor's; common labels weigh less."""
     counts = np.bincount(labels[host.genes])
     shuffle = np.random.default_rng(0).random(len(host.genes))  # pairs the genes of one label at random
-    ours, theirs = (_homes(each)[np.lexsort((shuffle, labels[each.genes]))] for each in (host, donor))
+    ours, theirs = (each.homes()[np.lexsort((shuffle, labels[each.genes]))] for each in (host, donor))
     shape = len(host.sizes) + 1, len(donor.sizes) + 1
     weights = counts[np.sort(labels[host.genes])] ** -tuning.GRAFT_RARITY
     return np.bincount(ours * shape[1] + theirs, weights, shape[0] * shape[1]).reshape(shape)[:-1, :-1]
@@ -57,7 +52,7 @@ def graft(host: Antibody, ours: Ints, piece: Antibody, labels: np.ndarray) -> tu
 
     Genes of one label are interchangeable: the piece takes those that it frees first, then any in the yard.
     """
-    homes, kinds = _homes(host), labels[host.genes]
+    homes, kinds = host.homes(), labels[host.genes]
     freed = np.isin(homes, ours)
     order = np.lexsort((homes < len(host.sizes), ~freed, kinds))
     wanted = labels[piece.genes]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotroll.islands.antibody import Antibody, Ints
+from hotroll.islands.patches import Patch
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,12 @@ class Budget:
     total_generations: int  # expected from progress 0 to 1
 
 
-def moments(budget: Budget, slices: int, started: float) -> Iterator[float]:
+def moments(budget: Budget, slices: float, started: float, share: float = 1) -> Iterator[float]:
     """How far an epoch has got, from 0 to 1, before each of a generation's `slices`; there is at least one."""
     done = 0
     while True:
         by_count = 0 if budget.generations is None else done / max(1, budget.generations * slices)
-        by_time = 0 if budget.seconds is None else (time.perf_counter() - started) / max(budget.seconds, 1e-9)
+        by_time = 0 if budget.seconds is None else (time.perf_counter() - started) / max(budget.seconds * share, 1e-9)
         if done and max(by_count, by_time) >= 1:
             return
         yield min(1, max(by_count, by_time))
@@ -49,15 +50,15 @@ class EpochTask:
     island: int
     epoch: int
     budget: Budget
-    population: tuple[Antibody, ...]  # best first; whole plans, or the part of one that fills `slots`
-    slots: Ints | None
-    immigrants: tuple[Migrant, ...]
+    population: tuple[Antibody, ...]  # best first; or the part of a plan that fills `slots`; or a host and its donors
+    fines: np.ndarray
     survivors: int  # the size of the population in this epoch
     pressure: float  # how steeply affinity falls with rank
     last: bool  # of the cooling epochs: each antibody ends as the best that it has just been
     recombining: bool  # the antibodies have cooled, and now take grafts from one another
     temperatures: tuple[float, float]  # at the epoch's start and end
-    fines: np.ndarray
+    slots: Ints | None = None
+    immigrants: tuple[Migrant, ...] = ()  # for the paper's reselection, which is part of each generation
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,5 +69,6 @@ class EpochResult:
     best: Antibody  # of the whole epoch
     accepted: tuple[bool, ...]  # for each immigrant
     fines: np.ndarray
-    generations: int
+    generations: float
     steps: int
+    patches: tuple[Patch, ...] = ()  # of the host

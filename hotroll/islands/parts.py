@@ -18,6 +18,8 @@ def with_spare_units(antibody: Antibody, compact: bool) -> Antibody:
     """Where the number of units is free, keep some empty ones ready."""
     sizes = antibody.sizes[antibody.sizes > 0] if compact else np.trim_zeros(antibody.sizes, "b")
     spare = np.zeros(max(2, len(sizes) // tuning.SPARE_UNITS), np.int32)
+    if len(sizes) + len(spare) == len(antibody.sizes) and antibody.sizes[: len(sizes)].sum() == sizes.sum():
+        return antibody
     return Antibody(antibody.genes, np.concatenate([sizes, spare]), antibody.cost, antibody.excess)
 
 
@@ -53,7 +55,7 @@ def divide(engine: Engine, antibody: Antibody, count: int, random: np.random.Gen
 
 
 def most_parts(engine: Engine, antibody: Antibody) -> int:
-    return max(1, int(np.count_nonzero(antibody.sizes)) // engine.smallest_part) if engine.divisible else 1
+    return max(1, int(np.count_nonzero(antibody.sizes)) // engine.tuned.smallest_part) if engine.divisible else 1
 
 
 class PartChain:
@@ -63,14 +65,16 @@ class PartChain:
         self, engine: Engine, antibody: Antibody, slots: Ints | None, fines: np.ndarray, random: np.random.Generator
     ) -> None:
         places = np.arange(len(antibody.sizes), dtype=np.int32)
-        count = min(-(-len(antibody.genes) // engine.largest_part), most_parts(engine, antibody))
+        count = min(-(-len(antibody.genes) // engine.tuned.largest_part), most_parts(engine, antibody))
         self._rest = divide(engine, antibody, count, random) if count > 1 else [Part(places, antibody)]
         self._slots, part = self._rest.pop(random.integers(len(self._rest)))
-        self._partial = slots is not None or count > 1
+        unscored = slots is not None  # as the parts of a shared plan are
+        self._partial = unscored or count > 1
         slots = places if slots is None else slots
         self.chain: Chain = engine.open(part, slots[self._slots], fines, int(random.integers(1 << 62)))
-        before = self.chain.current()
-        self._outside = antibody.cost - before.cost, antibody.excess - before.excess
+        if self._rest:
+            before, whole = self.chain.current(), engine.score(antibody, slots) if unscored else antibody
+            self._outside = whole.cost - before.cost, whole.excess - before.excess
 
     def _whole(self, part: Antibody) -> Antibody:
         if not self._rest:
@@ -79,9 +83,6 @@ class PartChain:
         return whole.scored(part.cost + self._outside[0], part.excess + self._outside[1])
 
     def results(self) -> tuple[Antibody, Antibody]:
-        """The antibody to go on from, and the best one met.
-
-        A part that went back with a new breach would spoil the whole plan until its next turn.
-        """
+        """The antibody to go on from, and the best one met."""
         current, best = self.chain.current(), self.chain.best()
         return self._whole(best if self._partial and current.excess > best.excess else current), self._whole(best)

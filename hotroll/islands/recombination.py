@@ -1,65 +1,105 @@
-"""An epoch of recombination: clones of good antibodies take grafts from others, and are annealed where they changed."""
+"""Improving a cooled antibody a few units at a time: with grafts from other antibodies, or by annealing afresh."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from hotroll.islands import tuning
-from hotroll.islands.antibody import Antibody, Ints, joined
+from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.engine import Chain, Engine
 from hotroll.islands.graft import graft, matching_groups, overlaps
-from hotroll.islands.selection import clones, reselect
+from hotroll.islands.parts import divide
+from hotroll.islands.patches import gains, patched
 
 
-def _candidate(
+class _Trial(NamedTuple):
+    promise: float  # what it adds to the cost so far, for each unit; the less, the better
+    slots: Ints
+    old: Antibody  # what the slots held
+    chain: Chain
+
+
+def _grafted(
     engine: Engine, host: Antibody, donor: Antibody, common: np.ndarray, fines: np.ndarray, random: np.random.Generator
-) -> tuple[float, Ints, Antibody, Chain]:
-    """A graft at a random place: its cost for each unit so far, the slots it changes, what they held, its chain."""
-    most = min(int(random.integers(tuning.GRAFT_UNITS)) + 1, *common.shape)
+) -> _Trial:
+    """A graft at a random place."""
+    most = min(int(random.integers(engine.tuned.graft_units)) + 1, *common.shape)
     ours, theirs = matching_groups(common, random.choice(np.flatnonzero(donor.sizes)), most, random)
     child, changed = graft(host, np.sort(ours), donor.part(np.sort(theirs)), engine.labels)
-    everything = np.arange(len(host.sizes), dtype=np.int32)
-    changed = np.union1d(changed, everything[host.sizes == 0][:1]) if engine.divisible else everything
+    empty = host.slots[host.sizes == 0]
+    changed = np.union1d(changed, random.permutation(empty)[:1]) if engine.divisible else host.slots
     chain = engine.open(child.part(changed, child.yard), changed, fines, int(random.integers(1 << 62)))
     new, old = chain.current(), engine.score(host.part(changed, host.yard), changed)
     change = new.cost - old.cost + (new.excess - old.excess) * engine.scale / engine.breach
-    return (change / len(ours) if change else np.inf), changed, old, chain
+    return _Trial(change / len(ours) if change else np.inf, changed, old, chain)
 
 
-def _anneal(chain: Chain, engine: Engine, clock: Iterator[float], now: float, length: int) -> int:
+def _anneal(chain: Chain, engine: Engine, clock: Iterator[float], now: float, length: int, heat: float) -> int:
     """Cool over `length` slices, or over what is left of the epoch; return the slices run."""
-    heat, slices = (engine.hot / engine.cold) ** (np.log2(length) / tuning.GRAFT_HEAT), 0
+    ratio, slices = (engine.hot / engine.cold) ** heat, 0
     for slices, moment in enumerate(islice(clock, length), start=1):
         cooled = max(slices / length, (moment - now) / max(1 - now, 1e-9))
-        chain.anneal(engine.rounds // tuning.SLICES, engine.cold * heat ** (1 - cooled))
+        chain.anneal(engine.tuned.rounds // tuning.SLICES, engine.cold * ratio ** (1 - cooled))
     return slices
 
 
 def recombine(
     engine: Engine,
-    population: Sequence[Antibody],
+    host: Antibody,
+    donors: Sequence[Antibody],
     clock: Iterator[float],
     fines: np.ndarray,
     random: np.random.Generator,
-) -> tuple[list[Antibody], int]:
-    """Graft until the epoch ends; return the population, best first, and the slices spent."""
-    members, slices = list(population), 0
+) -> tuple[Antibody, int]:
+    """Graft until the epoch ends; return the host as it is then, and the slices spent."""
+    donors, slices = [donor for donor in donors if donor.sizes.any()], 0
+    if not donors:
+        return reanneal(engine, host, clock, fines, random)
     for now in clock:
-        slices += 1  # choosing a graft takes about a slice
-        place = random.choice(clones(range(len(members)), 4 * len(members), 1))
-        host, donor = members[place], members[(place + 1 + random.integers(max(1, len(members) - 1))) % len(members)]
-        if not donor.sizes.any():
-            continue
+        donor = donors[random.integers(len(donors))]
         common = overlaps(host, donor, engine.labels)
-        candidates = (_candidate(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES))
-        _, changed, old, chain = min(candidates, key=lambda candidate: candidate[0])
-        slices += _anneal(chain, engine, clock, now, random.choice(tuning.GRAFT_SLICES))
-        new = chain.best()
-        if new.rank < old.rank:
-            rest = np.setdiff1d(np.arange(len(host.sizes), dtype=np.int32), changed)
-            whole = joined([(changed, new), (rest, host.part(rest))])
-            child = whole.scored(host.cost + new.cost - old.cost, host.excess + new.excess - old.excess)
-            # It replaces what it is most like, not its host, or all would soon be copies of the best.
-            members, _ = reselect(members, [child], engine.labels, len(members))
-    return members, slices
+        trials = [_grafted(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES)]
+        slices += 1 + len(list(islice(clock, len(trials) - 1)))  # choosing takes about a slice for each
+        _, slots, old, chain = min(trials, key=lambda trial: trial.promise)
+        length = random.choice(tuning.GRAFT_SLICES)
+        slices += _anneal(chain, engine, clock, now, length, np.log2(length) / tuning.GRAFT_HEAT)
+        host = patched(host, gains(engine, old, chain.best(), slots))
+    return host, slices
+
+
+def _costly_group(engine: Engine, host: Antibody, random: np.random.Generator) -> Ints:
+    """Slots of related units or, where a few hold much of the cost, of those few; the costlier, the likelier."""
+    size = engine.tuned.reannealed_units
+    count = int(np.count_nonzero(host.sizes)) // size
+    if count < 1 or not engine.divisible:
+        return host.slots
+    weights = engine.unit_scores(host, host.slots)[:, 0].astype(float) ** 2 + 1
+    if engine.uneven and random.random() < tuning.COSTLIEST:
+        return np.sort(random.choice(host.slots, size, replace=False, p=weights / weights.sum()))
+    groups = [part.slots for part in divide(engine, host, count, random)]
+    shares = np.array([weights[slots].sum() for slots in groups])
+    return groups[random.choice(len(groups), p=shares / shares.sum())]
+
+
+def reanneal(
+    engine: Engine, host: Antibody, clock: Iterator[float], fines: np.ndarray, random: np.random.Generator
+) -> tuple[Antibody, int]:
+    """Heat and cool groups of related units until the time is up; return the host, and the slices spent."""
+    slices = 0
+    for now in clock:
+        slots = _costly_group(engine, host, random)
+        part = host.part(slots, host.yard)
+        chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))
+        old = chain.current()
+        slices += 1 + _anneal(
+            chain,
+            engine,
+            clock,
+            now,
+            random.choice(tuning.REANNEAL_SLICES),
+            random.uniform(0.5, 1) * engine.tuned.reheat,
+        )
+        host = patched(host, gains(engine, old, chain.best(), slots))
+    return host, slices

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,19 +11,28 @@ from hotroll.islands.antibody import Antibody
 
 T = TypeVar("T")
 
+_BITS_FOR_A_GENE = 16
+_known_steps: WeakKeyDictionary[Antibody, tuple[np.ndarray, int]] = WeakKeyDictionary()
 
-def _steps(antibody: Antibody, labels: np.ndarray) -> np.ndarray:
-    first, second = labels[antibody.genes[:-1]], labels[antibody.genes[1:]]
-    inside = np.ones(len(antibody.genes) + 1, bool)
-    inside[np.cumsum(antibody.sizes)] = inside[antibody.sizes.sum() :] = False
-    steps = np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
-    return np.unique(steps[inside[1:-1] & (first != second)])
+
+def _steps(antibody: Antibody, labels: np.ndarray) -> int:
+    """Its steps between different labels, either way round, hashed to the bits of one long number."""
+    known = _known_steps.get(antibody)
+    if known is None or known[0] is not labels:
+        first, second = labels[antibody.genes[:-1]].astype(np.int64), labels[antibody.genes[1:]].astype(np.int64)
+        inside = np.ones(len(antibody.genes) + 1, bool)
+        inside[np.cumsum(antibody.sizes)] = inside[antibody.sizes.sum() :] = False
+        steps = (np.minimum(first, second) * 1_000_003 + np.maximum(first, second))[inside[1:-1] & (first != second)]
+        bits = np.zeros(_BITS_FOR_A_GENE * len(labels) + 1, bool)
+        bits[steps % len(bits)] = True
+        known = _known_steps[antibody] = labels, int.from_bytes(np.packbits(bits).tobytes())
+    return known[1]
 
 
 def difference(first: Antibody, second: Antibody, labels: np.ndarray) -> float:
-    """The share of steps that only one of two antibodies makes; genes with one label are interchangeable."""
+    """About the share of steps that only one of two antibodies makes; genes with one label are interchangeable."""
     ours, theirs = _steps(first, labels), _steps(second, labels)
-    return len(np.setxor1d(ours, theirs, assume_unique=True)) / max(1, len(ours) + len(theirs))
+    return (ours ^ theirs).bit_count() / max(1, ours.bit_count() + theirs.bit_count())
 
 
 def reselect(
@@ -41,8 +51,13 @@ def reselect(
     return members, accepted
 
 
+def affinities(count: int, pressure: float) -> np.ndarray:
+    """Of so many antibodies by rank, as shares of the whole; they fall with rank by `pressure`."""
+    weights = np.arange(1, count + 1) ** -float(pressure)
+    return weights / weights.sum()
+
+
 def clones(population: Sequence[T], size: int, pressure: float) -> list[T]:
-    """Equation 8: `size` clones in proportion to affinity, which falls with rank by `pressure`; best first."""
-    affinities = np.arange(1, min(len(population), size) + 1) ** -float(pressure)
-    ends = np.round(np.cumsum(affinities) * size / affinities.sum())
+    """Equation 8: `size` clones in proportion to affinity, best first."""
+    ends = np.round(np.cumsum(affinities(min(len(population), size), pressure)) * size)
     return [population[i] for i in np.searchsorted(ends, np.arange(size), side="right")]

@@ -3,26 +3,65 @@
 Temperatures are in usual steps: the cost of going to a near neighbour. A `_ONE_IN` is a power of two.
 """
 
+from typing import NamedTuple
+
+
+class Family(NamedTuple):
+    """What is tuned apart for rolling and for routing, outside the kernels."""
+
+    hot: float  # hotter only scrambles...
+    cold: float  # ...and colder nothing moves
+    rounds: int  # in a generation, so that both families' take about as long
+    patience: int  # rounds for which a chain may break rules; one that stays longer comes back spoilt
+    largest_part: int  # slabs or customers that stay in the processor's cache
+    smallest_part: int  # units; fewer have too little to trade
+    graft_units: int  # at most; larger grafts are hardly ever mended
+    reannealed_units: int  # a few for rolling, whose gains lie around its costliest steps; more for routing
+    reheat: float  # the most of the way from cold to hot that they are heated; beyond it they are lost
+    plans: float  # a run cools (this × effort) ** PLANS_POWER of them: a pool's soon stop gaining, and routes do not
+    grafting: float  # cooling takes plans ** -this of the run, since each more plan has grafts to give
+
+
+ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, graft_units=7, reannealed_units=5, reheat=0.8, plans=8, grafting=0.35)
+ROUTING = Family(1.1, 0.05, 64, 120, 2000, 8, graft_units=12, reannealed_units=14, reheat=0.5, plans=1, grafting=0.18)
+
 # Effort
 ROUND = 100  # steps between changes of the temperature and of the fines
 SLICES = 4  # a generation is cut this fine, so that islands finish a timed epoch together
-GENERATION_SECONDS = 0.01  # about how long a generation takes; it turns time limits into effort
+GENERATION_SECONDS = 0.01  # a guess, until the machine's pace has been measured, and where the clock must have no say
+SETTLING = 0.05  # the share of a run for which the schedule follows that pace; all plans are then still alike
 COPY_RATE = 256  # genes of a new best plan that a step may copy, or a long descent would be spent on copying
 COPY_CREDIT = 1000  # steps for which that allowance is saved up
+SPOILT = 2.0  # a chain that comes back worse by so many times its thermal noise returns to its foothold
 
-# The schedule. Effort is generations for each thing to arrange.
-SHARE_BELOW = 1.35  # with less effort one chain is far from done, and the islands had better work on it together
-EFFORT_OF_ONE = 0.45  # a population of P takes P squared times this
-MOST_ANTIBODIES = 8  # more would get too few grafts each
-COOLING_SHARES = ((1500, 3000), (0.7, 0.5))  # of the run, by size: in a large plan grafts have more places to improve
-HUGE_PARTS = 4  # a plan of more parts than this is too large to keep a population of
+# The schedule. Effort is islands times generations, for each thing to arrange.
+PLANS_POWER = 0.8  # below 1, so that more effort also cools each plan more slowly
+WINDOWS_BULK = 5  # times as much is there to arrange where slabs have windows, which slow a chain down
+MOST_ANTIBODIES = 8  # in a team; more would get too few grafts each
+MOST_DONORS = 8  # that a team makes room for, where its own are fewer
+LEAST_COOLING, MOST_COOLING = 0.45, 0.92  # of a run; even a lone plan gains from being annealed afresh in places
+AMPLE_EFFORT = 1.35  # with less, a start is not heated fully
+PRESSURES = 1.0, 3.0  # as recombination begins and ends: at first any plan may turn out best
 ELITE_FINES, MENDING_FINES = 4, 1000  # times the islands': the user gets the elite on stopping, so it must be feasible
+ELITE_SHARE, ELITE_ISLANDS = 0.8, 4  # of an epoch that the coordinator anneals, with so many islands; less with fewer
+
+# Epochs, in generations
+EPOCH_COST, ISLAND_COST = 0.3, 0.05  # of an epoch's messages on Ray: in all, and for each island
+WAITS = 0.25, 0.05  # the share of time that messages may take in a short run, and in a long one
+CUTS = 30  # of a shared plan for each island of a team; with fewer, the parts stand still between cuts
+EPOCHS = 30  # otherwise, for gains to spread
+USUAL_INTERVAL = 10  # where nothing speaks for another
+GRAFT_INTERVAL = 8  # at least, for a graft to be annealed to its end
 
 # Selection and grafting
+DONORS = 3  # sent to an island with its host
+GRAFT_FINES = 3  # times those at the end of cooling, which are too low to mend a graft
+REANNEAL_SLICES = (4, 8, 24)  # as GRAFT_SLICES
+COSTLIEST = 0.6  # the chance of annealing the costliest units together, related or not
+SINGLE_CUTS = 8  # of units tried one by one, where all at once are no gain
 NEAR_COPY = 0.1  # antibodies that differ in a smaller share of their steps count as one
-GRAFT_CANDIDATES = 2  # looked at for each one that is annealed
-GRAFT_UNITS = 10  # at most; a larger graft is little else than its donor
-GRAFT_SLICES = (4, 4, 8, 8, 16, 40)  # of annealing: most grafts mend quickly, and a few need heat
+GRAFT_CANDIDATES = 3  # looked at for each one that is annealed
+GRAFT_SLICES = (4, 4, 4, 8, 16, 32)  # of annealing: most grafts mend quickly, and a few need heat
 GRAFT_HEAT = 7  # doublings of that length after which a graft would start fully hot
 GRAFT_RARITY = 0.7  # the power by which common kinds weigh less in matching units, since they are everywhere
 GRAFT_NOISE = 0.3  # so that one seed unit grows into different groups
@@ -30,11 +69,7 @@ YARD_RUN = 16  # the yard is dealt to the parts in runs, so that like slabs stay
 SPARE_UNITS = 10  # one empty unit is kept ready for so many, where their number is free
 
 # Rolling
-ROLLING_HOT, ROLLING_COLD = 3.0, 0.18  # hotter only scrambles, and colder nothing moves
-ROLLING_ROUNDS = 8  # in a generation, to take about as long as a routing one
-ROLLING_LARGEST_PART = 4000  # slabs that stay in the processor's cache
-ROLLING_SMALLEST_PART = 8  # units; fewer have too little to trade
-ROLLING_EXCHANGES = 30  # swaps and inversions in a step, which together cost about as much as its mutation
+ROLLING_EXCHANGES = 25  # swaps and inversions in a step, which together cost about as much as its mutation
 ROLLING_RAISE, ROLLING_LOWER = 0.07, 0.005  # of a fine in a round; a rule is then broken in one round of fourteen
 ROLLING_BREADTH = 10  # neighbouring kinds whose units are searched for places
 ROLLING_BLINK = 0.03  # the chance of overlooking a place, so that greed does not always repeat itself
@@ -43,14 +78,14 @@ BUILD_SLACK = 1.15  # units opened at first, over the fewest that can hold the s
 BUILD_FINES, VARIED_FINES = 5, 50  # times the first fines; the paper's operators cannot mend a breach
 PLACES_SCORED = 4  # in full, of those ranked by an estimate
 REGROUP = 0.2  # the chance of a move of whole units in a step; few are accepted
-COHESION = 0.8  # a change of kind is fined this many temperatures, or heat would scatter like slabs
+COHESION = 1.4  # a change of kind is fined this many temperatures, or heat would scatter like slabs
 SIDEWAYS = 0.2  # the share of moves at no cost that are tried; most only trade like slabs
 CUT_BLOCK_ONE_IN = 8  # a segment ends inside a block seldom, since that adds a step...
 CUT_GUEST_ONE_IN = 4  # ...but more often where it may leave a bridge behind
 KEEP_DIRECTION_ONE_IN = 4  # what passes between warm-up and body is not inverted, as level widths allow
 UNSCREENED_ONE_IN = 64  # a move in a unit is scored in spite of its estimate, which misses a shifted peak
 TAILS, INSERTS, SWAPS = 2, 5, 7  # running totals, in 8 moves between units; the last swaps any two segments
-LONGEST_BLOCKS, MOST_STRINGS = 5, 3  # in a mutation's string, and strings: larger ones are hardly ever accepted
+LONGEST_BLOCKS, MOST_STRINGS = 6, 2  # in a mutation's string, and strings: larger ones are hardly ever accepted
 SAME_UNIT_ONE_IN = 4  # a second string comes from a unit that gave one
 PARTIAL = 0.3  # the chance of leaving part of a block behind, as a bridge
 SPARING = 0.3  # the chance of placing only a few slabs where a block gains
@@ -58,23 +93,24 @@ SPARING_ONE = 0.6  # that those few are one, which is all that a bridge takes
 SHUFFLED = 6  # of 8 mutations insert in random order; the others by width or length
 ANYWHERE = 0.1  # the chance of mutating around any slab, so that the yard gets its turn
 MENDING = 0.5  # the chance of mutating at a breach, until a chain has kept the rules once
-FREEDOM = 0.7  # at the start, a mutation is this hot for each point that its place costs
+SLOPING = 0.95  # the share of mutations that insert only where widths keep their slope; other places seldom win
+TOURNAMENT, LONG_TOURNAMENT = 2, 40  # rivals of a place to mutate, of which the costliest is taken...
+WORST_PLACE = 0.15  # ...the many with this chance, since ten steps may hold a third of a plan's cost
+FREEDOM = 0.8  # at the start, a mutation is this hot for each point that its place costs
 BREACH_FREEDOM = 0.05  # at a breach it is never less, however cold the chain
 MIXING = 6  # noise in cutting a plan, over the number of parts: a few large parts do best mixed
 
 # Routing
-ROUTING_HOT, ROUTING_COLD = 1.1, 0.05  # as for rolling
-ROUTING_ROUNDS = 52  # in a generation
-ROUTING_LARGEST_PART = 900  # customers whose table of costs stays in the processor's cache
-ROUTING_SMALLEST_PART = 4  # routes
 ROUTING_EXCHANGES = 5  # swaps and inversions in a step, beside one mutation
 ROUTING_RAISE, ROUTING_LOWER = 0.03, 0.003  # of the fine in a round; a route is then overloaded in one round of eleven
-ROUTING_BREADTH = 10  # neighbours whose routes are searched for places...
-EVERYWHERE = 0.1  # ...but for this chance, since a route may pass close by without a stop near
-ROUTING_BLINK = 100  # one place in so many is overlooked, as in rolling
+COPIED_WHOLE = 32  # a ruined route with fewer stops offers all its places; a longer one its ends and its strings'
+SAMPLED_NEIGHBOURS, SAMPLED_REACH = 2, 16  # of each loose customer, among its nearest, whose places are offered...
+OVERLOAD_TOLERANCE = 1  # ...unless the lightest loose one would be fined more than so many usual steps there
+SAMPLED_ANYWHERE = 4  # customers too, since a route with room may pass close by without a stop near
+ROUTING_BLINK = 0.01  # the chance of overlooking the best place, as in rolling
 EXCHANGE_REACH, THIRD_REACH = 24, 8  # neighbours that a move joins; farther ones are hardly ever accepted
-LONGEST_STRING, USUAL_LOOSE = 10, 10  # customers, as Christiaens and Vanden Berghe found best
-ONE_STRING = 0.2  # the chance of a mutation of one route, which is cheap
+LONGEST_STRING, USUAL_LOOSE = 7, 8  # customers; larger mutations cost more than they find
+ONE_STRING = 0.08  # the chance of a mutation of one route, which is cheap
 SPLIT_STRING, LONG_SPLIT = 0.6, 0.7  # that a string's middle stays, and that more than one customer does
 AT_RANDOM, BY_DEMAND, FAR_FIRST, ORDERS = 4, 8, 10, 11  # running totals of their orders of insertion; then near first
 SAVINGS_REACH = 40  # neighbours that a first route may join

@@ -57,8 +57,10 @@ class Migration:
     """How islands pass on their best antibodies."""
 
     topology: Topology = option("ring", _one_of(Topology), "where migrants go (default {})")
-    interval: int = option(10, _count(1), "in generations (default {})", name="migration_interval")  # of an epoch
-    migrants: int = option(1, _count(0, 10_000), "from each island; 0 keeps them apart (default {})")
+    interval: int | None = option(  # of an epoch
+        None, _count(1), "in generations (default: suits the islands and the run)", name="migration_interval"
+    )
+    migrants: int = option(1, _count(0, 10_000), "from each team of islands; 0 turns migration off (default {})")
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class SearchOptions:
     anneal_elite: bool = option(True, flag, "the coordinator does not anneal")  # the help of turning it off
     migration: Migration = Migration()
     paper: PaperOptions = PaperOptions()
+    share: bool = option(True, flag, "islands never work on parts of one plan")
 
 
 class Option(NamedTuple):

@@ -45,7 +45,7 @@ def run_actors(
     on_started()
     began = time.monotonic()
     problem = backend.share(search.encoded)
-    pace = Pace(stop, options.migration.interval, search.size, options.islands if backend.serial else 1)
+    pace = Pace(stop, search.size, options.islands if backend.serial else 1)
     checkpoints = Checkpoints(search.checkpoint, store)
     with contextlib.ExitStack() as stack:
 

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import statistics
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from hotroll.coordinator.coordinator import Coordinator, Standing
 from hotroll.io.run.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
 from hotroll.islands.encode import Encoded
 from hotroll.islands.loading import ready_engine
+from hotroll.islands.messages import EpochResult
 from hotroll.model.outcome import HistoryRow
 from hotroll.runtime.history import RunHistory
 from hotroll.runtime.pace import Pace
@@ -63,7 +65,10 @@ class CoordinatorActor:
     def turn(self, results: Sequence[bytes], idle: Sequence[int], seconds: float, interrupted: bool) -> NextEpoch:
         """Close an epoch with these results, and open the next for the `idle` islands unless the run is over."""
         coordinator = self._coordinator
-        migrations = coordinator.absorb([pickle.loads(result) for result in results]) if self._epoch_is_open else []
+        answers: list[EpochResult] = [pickle.loads(result) for result in results]
+        migrations = coordinator.absorb(answers) if self._epoch_is_open else []
+        if self._epoch_is_open and answers:
+            self._pace.observe(statistics.fmean(answer.generations for answer in answers), seconds - self._seconds)
         self._epoch_is_open, self._seconds = False, seconds
         standings = coordinator.standings()
         at = self._position(standings[0])
@@ -75,14 +80,15 @@ class CoordinatorActor:
         fraction = self._pace.fraction(at.generation, seconds)
         progress = Progress("searching", seconds, fraction, at.generation, objective, feasible)
 
-        unimproved = at.generation - at.improved_at
+        unimproved = at.generation - at.improved_at if coordinator.state.cooled else 0  # a hot run has its best ahead
         reason = self._pace.stopped_by(at.generation, seconds, unimproved, objective if feasible else math.inf)
         if reason or interrupted:
             last = self._checkpoint(at._replace(stopped_by=reason))
             return NextEpoch(replace(progress, phase="saving"), {}, last_checkpoint=self._written(last))
         if seconds >= self._checkpoint_due:
             self._unwritten = self._checkpoint(at)
-        budget = self._pace.budget(at.generation, seconds)
+        interval = coordinator.interval(self._pace.progress(at.generation, seconds), self._pace.horizon())
+        budget = self._pace.budget(at.generation, seconds, interval)
         self._epoch_is_open = True
         tasks = {task.island: pickle.dumps(task) for task in coordinator.tasks(budget, idle)}
         return NextEpoch(progress, tasks, budget.seconds or 0.0)

@@ -26,7 +26,7 @@ def test_it_finds_the_best_plan_and_returns_arrow_tables(pool):
 def test_each_setting_reaches_the_search(pool):
     paper = {"p_i": 0.5, "p_e": 0.25, "k": 4, "r": 2, "t0": 9.0, "tf": 1.0, "repeats": 3, "cooling": 0.5}
     stop = {"time_limit": 50.0, "generations": 4, "no_improvement": 100, "target": -1.0}
-    options = {"seed": 7, "islands": 2, "algorithm": "hdaic", "population": 6, "anneal_elite": False}
+    options = {"seed": 7, "islands": 2, "algorithm": "hdaic", "population": 6, "anneal_elite": False, "share": False}
     migration = {"topology": "random", "migrants": 2}
     result = hotroll.solve(pool, backend="threads", migration_interval=2, **paper, **stop, **options, **migration)
     used = options | {"paper": paper, "migration": migration | {"interval": 2}}

@@ -16,7 +16,7 @@ SIGNATURES = {
     hotroll.Problem.from_matrix: "costs * demands capacity units forbidden open",
     hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
     "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
-    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling started_at",
+    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling share started_at",
     hotroll.check: "problem plan * baseline out overwrite",
     hotroll.sweep: "campaign * out address on_progress",
     hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",

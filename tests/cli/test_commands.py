@@ -20,7 +20,7 @@ INPUT_FLAGS = "--rules --units --rounding --sheet --encoding --decimal --out --o
 FLAGS = {
     "solve": f"{INPUT_FLAGS} --resume --time-limit --generations --no-improvement --target --start --keep-units "
     "--bound --bound-time-limit --seed --islands --backend --address --algorithm --population --topology "
-    "--migration-interval --migrants --no-anneal-elite --p-i --p-e --k --r --t0 --tf --repeats --cooling",
+    "--migration-interval --migrants --no-anneal-elite --no-share --p-i --p-e --k --r --t0 --tf --repeats --cooling",
     "check": INPUT_FLAGS,
     "init": "--out --overwrite --column --sheet --encoding --decimal",
     "report": "--baseline",

@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -40,15 +42,15 @@ def test_each_island_receives_the_number_of_migrants_asked_for(migrants):
 
 
 def test_islands_share_a_large_plan_and_the_parts_add_up():
-    pool, _ = generate(1600, seed=1)
+    pool, _ = generate(1800, seed=1)
     _, _, coordinator, island = pair(pool)
-    for reports, _ in epochs(coordinator, island, 2, 8, interval=4):
+    for reports, _ in islice(epochs(coordinator, island, 2, 8, interval=4), 6):
         assert sum(len(report.best.genes) for report in reports) == pool.size
     assert coordinator.standings()[0].objective == pytest.approx(float(check(pool, coordinator.plan()).objective))
 
 
 def test_a_part_whose_island_is_lost_stays_as_it_was():
-    pool, _ = generate(1600, seed=1)
+    pool, _ = generate(1800, seed=1)
     _, _, coordinator, island = pair(pool)
     before = coordinator.standings()[0]
     first, _ = coordinator.tasks(Budget(2, None, 0.9, 1, 20), [0, 1])
@@ -57,7 +59,7 @@ def test_a_part_whose_island_is_lost_stays_as_it_was():
     assert coordinator.standings()[0].objective < before.objective
 
 
-@pytest.mark.parametrize(("size", "total"), [(150, LONG), (1600, None)])
+@pytest.mark.parametrize(("size", "total"), [(150, LONG), (1800, None)])
 def test_a_snapshot_goes_on_exactly_as_the_run_did(size, total):
     encoded, options, coordinator, island = pair(generate(size, seed=2)[0], seed=3)
     snapshots = [coordinator.state.to_arrays() for _ in epochs(coordinator, island, 2, 10, total=total)]
@@ -77,8 +79,21 @@ def test_a_snapshot_of_another_problem_is_refused():
 def test_a_snapshot_from_before_the_last_rule_was_added_gives_that_rule_its_first_fine():
     encoded, options, coordinator, _ = pair(generate(40, seed=1)[0])
     snapshot = coordinator.state.to_arrays()
-    first = snapshot["fines"].reshape(2, -1)
+    first = snapshot["fines"].reshape(1, -1)
     snapshot["fines"] = (first[:, :-1] + 1).ravel()
-    fines = Coordinator(encoded, options, ready_engine(encoded), snapshot).state.to_arrays()["fines"].reshape(2, -1)
+    fines = Coordinator(encoded, options, ready_engine(encoded), snapshot).state.to_arrays()["fines"].reshape(1, -1)
     assert (fines[:, :-1] == first[:, :-1] + 1).all()
     assert (fines[:, -1] == first[:, -1]).all()
+
+
+@pytest.mark.parametrize("islands", [3, 8])
+def test_teams_cool_migrate_and_pool_their_patches_into_plans_with_true_scores(islands):
+    routing = random_routing(2, 300)
+    encoded, _, coordinator, island = pair(routing, islands=islands)
+    history = list(epochs(coordinator, island, islands, 12, interval=3, total=100))
+    assert any(report.patches for reports, _ in history for report in reports)
+    engine = ready_engine(encoded)
+    for antibody in (antibody for team in coordinator.state.teams for antibody in team.population):
+        assert sorted(antibody.genes) == list(range(1, 301))
+        assert engine.score(antibody, antibody.slots).rank == antibody.rank
+    assert coordinator.standings()[0].objective == pytest.approx(float(check(routing, coordinator.plan()).objective))

@@ -77,7 +77,7 @@ def test_neighbours_are_the_nearest():
 
 def test_a_route_too_long_for_one_table_is_improved_stretch_by_stretch(monkeypatch):
     monkeypatch.setattr(routing_engine, "LARGEST_TABLE", 100)
-    monkeypatch.setattr(routing_engine.RoutingEngine, "largest_part", 60)
+    monkeypatch.setattr(routing_engine, "STRETCH", 60)
     routing = Routing(np.zeros(301), coords=np.random.default_rng(0).uniform(0, 1000, (301, 2)), routes=1)
     first, coordinator = searched(routing, count=0), searched(routing, count=12)
     score = check(routing, coordinator.plan())

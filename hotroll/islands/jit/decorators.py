@@ -7,6 +7,7 @@ import numba
 from numba.core import types
 
 from hotroll.islands.cache import kernel_folder
+from hotroll.islands.jit.linking import ForLinking
 from hotroll.islands.seals import seal_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,7 +18,7 @@ _COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 def _internal(function: F, forceinline: bool) -> F:
     """Compile for 64-bit integers only: numba would compile again for each literal and width it is called with."""
     options: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": forceinline}
-    dispatcher: Any = numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(pipeline_class=ForLinking, **options)(function)
     resolve = dispatcher.get_call_template
 
     def resolve_widened(arguments: Any, keywords: Any) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 NO_LIMIT = 1 << 60
+LANES = 8  # numbers that one instruction works on
 
 
 def record(names: str, **others: Any) -> np.dtype:

@@ -13,6 +13,7 @@ from hotroll.islands.rolling.hypermutation import anchor, hypermutate
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import BREACH, EDGE, LOOSE, NEAR, RULE_COUNT, STEP_BITS, UNIT_COUNT, YARD, Work
 from hotroll.islands.rolling.score import score
+from hotroll.islands.rolling.splitting import best_cut
 
 
 @kernel
@@ -102,25 +103,27 @@ def _index_members(w: Work, genes: Any) -> None:
 
 
 @inlined
-def _narrow_neighbours(w: Work, near: Any) -> None:
+def _narrow_neighbours(w: Work) -> None:
     """Keep the neighbours of which the chain has slabs, and repeat them to fill the row."""
     for kind in range(w.limits[0].kinds):
         if w.firsts[kind + 1] > w.firsts[kind]:
             row, count = w.near[kind], 0
             for i in range(NEAR):
-                row[count] = near[kind, i]
+                row[count] = w.all_near[kind][i]
                 count += w.firsts[row[count] + 1] > w.firsts[row[count]]
             for i in range(count, NEAR):
                 row[i] = row[i - count] if count else kind
 
 
 @entry
-def load(work: Work, genes: Any, sizes: Any, near: Any) -> None:
-    """Take up an antibody. Of its yard, slabs that must be rolled are inserted, in their order."""
-    w = spans(work)
+def load(work: Work) -> None:
+    """Take up the antibody in `genes` and `sizes`. Slabs in its yard that must be rolled are inserted in turn."""
+    w, genes, sizes = spans(work), work.genes, work.sizes
     state, at, single = w.state[0], 0, w.loose[0]
+    for kind in range(w.limits[0].kinds):
+        w.yard[kind].count = w.yard[kind].length = 0
     _index_members(w, genes)
-    _narrow_neighbours(w, near)
+    _narrow_neighbours(w)
     for s in range(state.slots):
         row, size = w.rows[2 * s], 0
         row[0].kind = EDGE
@@ -158,7 +161,8 @@ def load(work: Work, genes: Any, sizes: Any, near: Any) -> None:
             if not insert_last(w, 0, breadth):
                 breadth = state.slots
         settle(w, NO_LIMIT)
-    state.best_excess = NO_LIMIT
+    for s in range(state.slots * w.limits[0].cutting):
+        w.cuts[s] = best_cut(w, s)
     _write(w, w.genes, w.sizes)
     _remember(w)
 

@@ -89,7 +89,10 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules) -> PoolArrays:
     distinct = sorted(set(keys))  # by width first, so that kinds that follow one another lie close in memory
     numbers = {key: number for number, key in enumerate(distinct, start=layout.EDGE + 1)}
     kinds = np.zeros(len(distinct) + 1, layout.KIND)
-    kinds[1:] = [measures for measures, _ in distinct]
+    kinds[1:] = [(*measures, 0, 0) for measures, _ in distinct]
+    widths, tolerance = kinds["width"][1:], milli(rules.same_width.tolerance_mm)
+    kinds["lowest"][1:] = 1 + np.searchsorted(widths, widths - tolerance)
+    kinds["highest"][1:] = np.searchsorted(widths, widths + tolerance, "right")
 
     marks, transitions = np.zeros((len(kinds), len(columns)), layout.MARK), np.zeros(0, np.int64)
     for i, column in enumerate(columns):

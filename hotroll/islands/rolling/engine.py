@@ -16,30 +16,34 @@ from hotroll.islands.rolling.steps import tabulate
 
 
 class RollingChain(Chain):
+    patience = tuning.ROLLING.patience
+
     @property
     def fines(self) -> np.ndarray:
         return self.work.prices["weight"][layout.FINE_ORDER].astype(np.float64)
 
 
 class RollingEngine:
-    rounds = tuning.ROLLING_ROUNDS
-    largest_part = tuning.ROLLING_LARGEST_PART
-    smallest_part = tuning.ROLLING_SMALLEST_PART
+    tuned = tuning.ROLLING
 
     def __init__(self, arrays: PoolArrays, count: int | None, kept: int) -> None:
         self._arrays, self._count, self._kept = arrays, count, kept
         self.size, self.labels = len(arrays.slabs), arrays.slabs["kind"]
         self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds) * 3, self.size) // 2
+        self.uneven = not arrays.tables.limits["ordered"][0]
+        self.bulk *= 1 if self.uneven else tuning.WINDOWS_BULK
         self.divisible = count is not None or not arrays.tables.limits["ordered"][0]
         tables = arrays.tables
         kinds = len(tables.kinds)
         side = kinds if tables.limits["dense"][0] else 0
-        self._steps = np.zeros((side, side), np.int64)
+        self._codes, self._steps = np.zeros((side, side), np.uint16), np.zeros(layout.CODES, np.int64)
         self._near = np.repeat(np.arange(kinds, dtype=np.int32)[:, None], NEAR, axis=1)
         distances = np.full((kinds, NEAR), NO_LIMIT)
         ends = (tables.jumps[centre - reach : centre + reach + 1].max() for centre, reach in tables.axes.tolist())
         steepest = int(sum(ends) + tables.transitions.max(initial=0)) >> layout.STEP_BITS
-        tabulate(tables, self._steps, self._near, distances, steepest // 30 + 1)
+        tables = tables._replace(limits=tables.limits.copy())
+        hashed = np.zeros(layout.CODES, np.uint16)
+        tabulate(tables, self._codes, self._steps, hashed, self._near, distances, steepest // 30 + 1)
         usual = distances[1:, 1:5]
         usual = usual[(usual > 1) & (usual < NO_LIMIT)]
         self.scale = float(np.median(usual)) if len(usual) else 1000.0
@@ -48,7 +52,7 @@ class RollingEngine:
         bribe = int(max(limits["change_penalty"][0], arrays.prices["soft"].max(), tables.kinds["skip"].max()))
         dearest = steepest + 3 * bribe
         limits["lightest"], limits["heaviest"] = self.scale / BREACH / 4 + 1, min(10 * (dearest + self.scale), 1 << 32)
-        self.hot, self.cold = self.scale * tuning.ROLLING_HOT, self.scale * tuning.ROLLING_COLD
+        self.hot, self.cold = self.scale * self.tuned.hot, self.scale * self.tuned.cold
         limits["hot"], limits["cold"] = self.hot + 1, self.cold
         self._tables = tables._replace(limits=limits)
         self.first_fines = np.full(layout.RULE_COUNT, 2 * self.scale + bribe / BREACH)
@@ -83,8 +87,30 @@ class RollingEngine:
         built = self._load(draft, slots, fines, seed, self._tables._replace(limits=limits))
         return self.score(built.current(), slots)
 
+    def split(self, antibody: Antibody) -> Antibody:
+        limits = self._tables.limits.copy()
+        limits["cutting"] = True
+        while True:
+            cuts = self._load(
+                antibody, antibody.slots, self.first_fines, 0, self._tables._replace(limits=limits)
+            ).work.cuts
+            places = (np.cumsum(antibody.sizes) - antibody.sizes + cuts)[cuts > 0]
+            # Where slabs have windows, a new unit delays those after it, so not every cut need be a gain.
+            trials = (antibody.cut(some) for some in [places, *places[::-1, None][: tuning.SINGLE_CUTS]] if len(some))
+            better = next(
+                (cut for cut in (self.score(each, each.slots) for each in trials) if cut.rank < antibody.rank), None
+            )
+            if better is None:
+                return antibody
+            antibody = better
+
     def score(self, antibody: Antibody, slots: Ints) -> Antibody:
         return self.open(antibody, slots, self.first_fines, 0).current()
+
+    def unit_scores(self, antibody: Antibody, slots: Ints) -> np.ndarray:
+        work = self.open(antibody, slots, self.first_fines, 0).work
+        units = work.units[work.slots["live"]]
+        return np.column_stack([units["cost"], units["excess"]])
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """Units are close in time where slabs have windows, else by their slabs; a few large parts do best mixed."""
@@ -113,7 +139,9 @@ class RollingEngine:
         work = partial(
             Work,
             *tables,
+            codes=self._codes,
             steps=self._steps,
+            all_near=self._near,
             near=np.empty_like(self._near),
             amounts=arrays.amounts,
             totals=arrays.totals,
@@ -128,12 +156,11 @@ class RollingEngine:
             units=np.zeros(2 * slots + 1, layout.UNIT),
             rows=np.empty((2 * slots + 1, room + 3), layout.BLOCK),
             yard=yard,
+            cuts=np.empty(slots, np.int64),
             touched=np.empty(slots, np.int32),
             loose=np.empty(loose, layout.BLOCK),
             taken=np.empty(loose, layout.BLOCK),
             returned=np.empty(loose, layout.BLOCK),
             options=np.empty(tuning.PLACES_SCORED, layout.OPTION),
         )
-        loaded = RollingChain(antibody, work, chain.anneal)
-        chain.load(loaded.work, antibody.genes, antibody.sizes, self._near)
-        return loaded
+        return RollingChain(antibody, work, chain.load, chain.anneal)

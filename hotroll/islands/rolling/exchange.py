@@ -61,7 +61,7 @@ def _offset(state: Any, row: Any, c: int) -> int:
 
 
 @kernel
-def _append(slabs: Any, row: Any, size: int, source: Any, start: int, skip: int, end: int, keep: int) -> int:
+def append(slabs: Any, row: Any, size: int, source: Any, start: int, skip: int, end: int, keep: int) -> int:
     """Add what lies between two cuts, with `skip` and `keep` their offsets, to a row of `size` blocks."""
     first = size + 1
     for i in range(start >> 1, (end + 1) >> 1):
@@ -97,11 +97,11 @@ def _trade(w: Work, s: int, t: int, a1: int, a2: int, b1: int, b2: int, flip: bo
     for _ in range(2):
         target = draft(w, s)
         row = w.rows[target]
-        before = _append(w.slabs, row, 0, x, 2, 0, a1, i1)
-        size = _append(w.slabs, row, before, y, b1, j1, b2, j2)
+        before = append(w.slabs, row, 0, x, 2, 0, a1, i1)
+        size = append(w.slabs, row, before, y, b1, j1, b2, j2)
         if flip:
             _reverse(row, before + 1, size)
-        size = _append(w.slabs, row, size, x, a2, i2, 2 * u.size + 2, 0)
+        size = append(w.slabs, row, size, x, a2, i2, 2 * u.size + 2, 0)
         score(w, target, size, w.slots[s].number)
         s, t, u, v, x, y, a1, a2, b1, b2, i1, i2, j1, j2 = t, s, v, u, y, x, b1, b2, a1, a2, j1, j2, i1, i2
     settle(w, allowed)
@@ -172,10 +172,10 @@ def _rearrange(w: Work, s: int, c1: int, c2: int, c3: int, flip: int, allowed: i
     i2 = i3 if c2 == c3 else _offset(state, x, c2)
     target = draft(w, s)
     row = w.rows[target]
-    before = _append(w.slabs, row, 0, x, 2, 0, c1, i1)
-    middle = _append(w.slabs, row, before, x, c2, i2, c3, i3)
-    after = _append(w.slabs, row, middle, x, c1, i1, c2, i2)
-    size = _append(w.slabs, row, after, x, c3, i3, 2 * u.size + 2, 0)
+    before = append(w.slabs, row, 0, x, 2, 0, c1, i1)
+    middle = append(w.slabs, row, before, x, c2, i2, c3, i3)
+    after = append(w.slabs, row, middle, x, c1, i1, c2, i2)
+    size = append(w.slabs, row, after, x, c3, i3, 2 * u.size + 2, 0)
     if flip & 1:
         _reverse(row, middle + 1, after)
     if flip & 2:

@@ -51,12 +51,12 @@ def hypermutate(w: Work, temperature: float) -> None:
         mutate(w, s, 0, allowance(w.state[0], temperature), temperature)
         return
     trouble = _trouble(w, s, i)
-    for _ in range(2):
+    for _ in range(tuning.LONG_TOURNAMENT if chance(w.state[0], tuning.WORST_PLACE) else tuning.TOURNAMENT):
         t, j = anchor(w)
         if j and _trouble(w, t, j) > trouble:
             s, i, trouble = t, j, _trouble(w, t, j)
     limits = w.limits[0]
-    freedom = tuning.FREEDOM * (temperature - 2 * limits.cold) / limits.hot
+    freedom = tuning.FREEDOM * (temperature - limits.cold) / limits.hot
     if w.units[w.slots[s].live].excess:
         freedom = max(freedom, tuning.BREACH_FREEDOM)
     local = max(temperature, freedom * trouble)

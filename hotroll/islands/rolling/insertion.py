@@ -81,8 +81,12 @@ def _survey(w: Work, block: Any, s: int, split: int) -> None:
     rest = base + _leftover(w, block, portion, split)
     new_peak = limits.has_warm_up and kind.width > unit.widest + limits.tolerance
     first = unit.body + limits.has_warm_up
+    # Most mutations price only the places at which widths still slope the right way.
+    lowest, highest = (kind.lowest, kind.highest) if w.state[0].sloping else (0, NO_LIMIT)
     for p in range(first, unit.size + 2):
         a, b = row[p - 1].kind, row[p].kind
+        if (a < lowest) & (p > 1) | (b > highest):
+            continue
         _offer(w, rest + body_link(w, a, k) + body_link(w, k, b) - body_link(w, a, b), s, p, portion)
     if not limits.has_warm_up:
         return
@@ -106,6 +110,8 @@ def _survey(w: Work, block: Any, s: int, split: int) -> None:
         base += portion * price(prices[layout.WARM_UP_HARDNESS], layout.BREACH)
     for p in range(1, unit.body + 1):
         a, b = row[p - 1].kind, row[p].kind
+        if (a > highest) | (b < lowest):
+            continue
         _offer(w, base + warm_link(w, a, k) + warm_link(w, k, b) - warm_link(w, a, b), s, p, portion)
 
 

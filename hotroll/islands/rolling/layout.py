@@ -31,14 +31,19 @@ YARD = -1  # the home of a slab that is in no unit
 LOOSE = -2  # the home of a block that waits to be inserted
 MEASURES = ("width", "thickness", "hardness", "discharge", "finishing", "coiling")
 SCALE = 1000
+CODES = 1 << 16  # different steps that a table of all pairs can hold
 NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
-    "kinds dense columns totals fixed ordered has_warm_up change_penalty typical_length heaviest lightest hot cold",
+    "kinds dense columns totals fixed ordered cutting has_warm_up change_penalty typical_length "
+    "heaviest lightest hot cold",
     **{key.kernel: np.int64 for key in rules.KEYS.values() if key.kernel},
 )
-KIND = record("width thickness hardness latest_start earliest latest skip discharge finishing coiling")
+KIND = record(
+    "width thickness hardness latest_start earliest latest skip discharge finishing coiling "
+    "lowest highest"  # the first and the last kind of the same width
+)
 AXIS = record("centre reach")  # where a measure's jump of nothing is in `jumps`, and how far its table goes either way
 MARK = record("value row column same")  # a kind's value in a text column, and its place in `transitions`
 TOTAL = record("least most typical")
@@ -54,7 +59,7 @@ UNIT = record(
 SLOT = record("number live shown seen")  # `live` is its accepted row; `shown` differs while it has a draft
 OPTION = record("estimate slot position portion")
 STATE = record(
-    "slots slabs room touched loose taken returned since stamp spare gaps cohesion "
+    "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping "
     "yard_change cost excess best_cost best_excess credit",
     seed=np.uint64,
 )
@@ -86,8 +91,10 @@ class Work(NamedTuple):
     jumps: Any
     marks: Any
     transitions: Any
-    steps: Any  # by two kinds, where there are few enough
-    near: Any  # for each kind, the kinds that suit it best
+    codes: Any  # by two kinds, where there are few enough: small, so as to stay in the processor's cache
+    steps: Any  # by code
+    all_near: Any  # for each kind, the kinds that suit it best...
+    near: Any  # ...and those of them that the chain has
     amounts: Any  # by slab and unit total
     totals: Any
     prices: Any
@@ -101,6 +108,7 @@ class Work(NamedTuple):
     units: Any  # by row: two for each slot, and one for trials
     rows: Any
     yard: Any  # a block for each kind
+    cuts: Any  # by slot, where `limits.cutting` asks for them
     touched: Any  # the slots that have drafts
     loose: Any  # blocks waiting to be inserted
     taken: Any  # the yard's blocks as they were before this move

@@ -93,6 +93,7 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
                 if strings == 0:
                     break
     _sort_loose(w)
+    state.sloping = chance(state, tuning.SLOPING)
     split = int(temperature * below(state, 64) / 32)
     while state.loose and insert_last(w, split, tuning.ROLLING_BREADTH):
         pass

@@ -5,10 +5,11 @@ from typing import Any
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling import layout
-from hotroll.islands.rolling.layout import BODY_RULES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
+from hotroll.islands.rolling.layout import BODY_RULES, CODES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
 
 TRIPLE = 1 << layout.TRIPLE_CHANGE
 AXES = len(layout.MEASURES)
+_SCRAMBLE = 0x2545F4914F6CDD1D
 REACH = 600  # neighbours are sought among this many kinds on either side, in order of width
 
 
@@ -34,7 +35,7 @@ def _price_step(t: Tables, first: int, second: int) -> int:
 @inlined
 def step(w: Work, first: int, second: int) -> int:
     if w.limits[0].dense:
-        return w.steps[first][second]
+        return w.steps[w.codes[first][second]]
     return _price_step(Tables(w.limits, w.kinds, w.levels, w.axes, w.jumps, w.marks, w.transitions), first, second)
 
 
@@ -55,15 +56,31 @@ def warm_link(w: Work, first: int, second: int) -> int:
     return link(w, first, second, WARM_RULES)
 
 
+@inlined
+def _code_steps(t: Tables, codes: Any, steps: Any, hashed: Any) -> bool:
+    """Number the different steps between all pairs of kinds, unless they are too many. Code 0 is a free step."""
+    used = 0
+    for a in range(t.limits[0].kinds):
+        for b in range(t.limits[0].kinds):
+            packed = _price_step(t, a, b)
+            place = packed * _SCRAMBLE >> 40 & CODES - 1
+            while hashed[place] and steps[hashed[place]] != packed:
+                place = place + 1 & CODES - 1
+            if packed and not hashed[place]:
+                used += 1
+                hashed[place], steps[used] = used, packed
+            codes[a, b] = hashed[place] if packed else 0
+        if used > CODES // 2:
+            return False
+    return True
+
+
 @entry
-def tabulate(tables: Tables, steps: Any, near: Any, distances: Any, detour: int) -> None:
-    """Fill `steps` if the pool is dense, and list each kind's neighbours; `detour` is added for a broken rule."""
+def tabulate(tables: Tables, codes: Any, steps: Any, hashed: Any, near: Any, distances: Any, detour: int) -> None:
+    """Code the steps if the pool is dense, and list each kind's neighbours; `detour` is added for a broken rule."""
     t = spans(tables)
     count = t.limits[0].kinds
-    dense = t.limits[0].dense
-    for a in range(count if dense else 0):
-        for b in range(count):
-            steps[a, b] = _price_step(t, a, b)
+    dense = t.limits[0].dense = t.limits[0].dense and _code_steps(t, codes, steps, hashed)
     for a in range(1, count):
         own = t.kinds[a]
         for b in range(1 if dense else max(1, a - REACH), count if dense else min(count, a + REACH)):

@@ -5,12 +5,12 @@ from typing import Any
 from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance
 from hotroll.islands.jit.decorators import entry, inlined, kernel
-from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.jit.spans import spans
-from hotroll.islands.routing.drafts import accept, make_live
+from hotroll.islands.routing.drafts import make_live
 from hotroll.islands.routing.exchange import exchange
+from hotroll.islands.routing.insertion import insert_anywhere
 from hotroll.islands.routing.layout import Work
-from hotroll.islands.routing.mutation import insert, mutate
+from hotroll.islands.routing.mutation import mutate
 
 
 @kernel
@@ -49,7 +49,7 @@ def _adapt_fine(w: Work) -> None:
 def load(work: Work) -> None:
     """Take up the antibody in `genes` and `sizes`, and insert the customers in its yard."""
     w = spans(work)
-    at = 0
+    at = w.state[0].cost = w.state[0].excess = w.state[0].used = 0
     for s in range(w.state[0].slots):
         route = w.routes[s]
         route.size, route.live, route.shown = w.sizes[s], 2 * s, 2 * s
@@ -58,10 +58,7 @@ def load(work: Work) -> None:
         at += route.size
         make_live(w, s)
     for node in work.genes[at:]:
-        w.state[0].change = 0
-        insert(w, node, NO_LIMIT, True)
-        accept(w)
-    w.state[0].best_excess = NO_LIMIT
+        insert_anywhere(w, node)
     _write(w, w.genes, w.sizes)
     _remember(w)
 

@@ -1,7 +1,19 @@
 """Trying a move. Each route has two rows: a move writes drafts, and `accept` or `reject` ends it."""
 
+import math
+
 from hotroll.islands.jit.decorators import inlined, kernel
-from hotroll.islands.routing.layout import Work
+from hotroll.islands.jit.records import LANES
+from hotroll.islands.routing.layout import FIELDS, LENGTH, NUMBER, Work, X, Y
+
+
+@inlined
+def cost(w: Work, a: int, b: int) -> int:
+    limits = w.limits[0]
+    if limits.tabled:
+        return int(w.costs[a][b])
+    east, north = w.nodes[a].east - w.nodes[b].east, w.nodes[a].north - w.nodes[b].north
+    return int(math.sqrt(east * east + north * north) * limits.scale + limits.offset)
 
 
 @inlined
@@ -25,18 +37,24 @@ def overload(w: Work, load: int) -> int:
 def make_live(w: Work, s: int) -> None:
     """Take the shown row of slot `s` as the route, and work out everything else from its nodes."""
     route, limits, state = w.routes[s], w.limits[0], w.state[0]
-    row, load, cost, forbidden = w.rows[route.shown], 0, 0, 0
-    row[0].node = row[route.size + 1].node = 0
-    for i in range(route.size + 1):
-        node = w.nodes[row[i].node]
+    row, size, load, total, forbidden = w.rows[route.shown], route.size, 0, 0, 0
+    xs, ys = w.tracks[s * FIELDS + X], w.tracks[s * FIELDS + Y]
+    numbers, lengths = w.tracks[s * FIELDS + NUMBER], w.tracks[s * FIELDS + LENGTH]
+    row[0].node = row[size + 1].node = 0
+    for i in range(size + 1):
+        here, following = row[i].node, row[i + 1].node
+        node, leg = w.nodes[here], cost(w, here, following)
         load += node.demand
         node.home, node.position, node.carried = s, i, load
-        leg = w.costs[row[i].node][row[i + 1].node]
-        row[i].leg, cost, forbidden = leg, cost + leg, forbidden + (leg == limits.barrier)
-    route.live, route.load, route.cost = route.shown, load, cost
-    route.excess = overload(w, load) + limits.typical_demand * (forbidden + (limits.fixed and route.size == 0))
-    state.cost, state.excess, state.used = state.cost + cost, state.excess + route.excess, state.used + (route.size > 0)
-    if route.size == 0:
+        node.next, node.span = following, s * state.spans + i // LANES
+        xs[i], ys[i], numbers[i], lengths[i] = node.x, node.y, here, leg
+        row[i].leg, total, forbidden = leg, total + leg, forbidden + (leg == limits.barrier)
+    xs[size + 1], ys[size + 1], numbers[size + 1] = w.nodes[0].x, w.nodes[0].y, 0
+    route.live, route.stops, route.first, route.load, route.cost = route.shown, size, row[1].node, load, total
+    route.excess = overload(w, load) + limits.typical_demand * (forbidden + (limits.fixed and size == 0))
+    state.cost, state.excess, state.used = state.cost + total, state.excess + route.excess, state.used + (size > 0)
+    if size == 0:
+        lengths[0] = limits.fixed * limits.barrier  # what its first customer saves
         state.spare = s
 
 

@@ -6,22 +6,24 @@ from functools import cached_property, partial
 import numpy as np
 
 from hotroll.islands import tuning
-from hotroll.islands.antibody import Antibody, Ints
+from hotroll.islands.antibody import Antibody, Ints, best_of
 from hotroll.islands.engine import Chain
+from hotroll.islands.jit.records import LANES
 from hotroll.islands.routing import chain, layout
 from hotroll.islands.routing.encode import RoutingArrays
 from hotroll.islands.routing.geometry import cost_table, distances, narrow, neighbours
-from hotroll.islands.routing.layout import NEAR, Work
-from hotroll.islands.routing.mutation import MOST_LOOSE
+from hotroll.islands.routing.layout import MOST_LOOSE, NEAR, Work
 from hotroll.islands.routing.points import without_huge
 from hotroll.islands.routing.savings import fit_routes, savings_routes
 
-LARGEST_TABLE = 4000  # nodes; of a longer route, a chain takes a stretch
+LARGEST_TABLE = 4000  # nodes; of a longer route, a chain takes a stretch...
+STRETCH = 900  # ...of so many
 
 Tables = tuple[np.ndarray, np.ndarray, np.ndarray]  # costs, their transpose, and neighbours
 
 
 class RoutingChain(Chain):
+    patience = tuning.ROUTING.patience
     restore: Callable[[Antibody], Antibody] = staticmethod(lambda same: same)  # from the chain's own node numbers
 
     @property
@@ -36,21 +38,20 @@ class RoutingChain(Chain):
 
 
 class RoutingEngine:
-    rounds = tuning.ROUTING_ROUNDS
-    largest_part = tuning.ROUTING_LARGEST_PART
-    smallest_part = tuning.ROUTING_SMALLEST_PART
+    tuned = tuning.ROUTING
+    divisible, uneven = True, False
 
     def __init__(self, arrays: RoutingArrays, count: int | None) -> None:
         self._arrays, self._count = arrays, count
         self._near = neighbours(arrays)
         self.size = self.bulk = len(arrays.demands) - 1
         self.breach = int(arrays.limits["typical_demand"][0])
-        self.divisible, self.labels = True, np.arange(self.size + 1)
+        self.labels = np.arange(self.size + 1)
         nodes, near = np.arange(self.size + 1)[:, None], self._near[:, :4]
         gaps = np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes))[1:]
         gaps = without_huge(np.abs(gaps[gaps != arrays.limits["barrier"][0]]), self.size)
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
-        self.hot, self.cold = self.scale * tuning.ROUTING_HOT, self.scale * tuning.ROUTING_COLD
+        self.hot, self.cold = self.scale * self.tuned.hot, self.scale * self.tuned.cold
         self._limits = arrays.limits.copy()
         per_demand = self.scale / self._limits["typical_demand"][0]
         self._limits["lightest"] = per_demand / 10
@@ -71,15 +72,31 @@ class RoutingEngine:
         count = max(1, len(routes)) if self._count is None else self._count
         return self.score(Antibody.of(fit_routes(self._arrays, routes, count)))
 
+    def split(self, antibody: Antibody) -> Antibody:
+        """Routes are cut before a customer that would overload them, and at a forbidden step."""
+        arrays, limits, cuts = self._arrays, self._limits[0], []
+        for slot in np.flatnonzero(self.unit_scores(antibody)[:, 1]):
+            route, start, load = antibody.part(np.array([slot])).genes, int(antibody.sizes[:slot].sum()), 0
+            barred = distances(arrays, np.append(0, route[:-1]), route) == limits["barrier"]
+            for place, demand in enumerate(arrays.demands[route].tolist()):
+                if place and (barred[place] or load + demand > limits["capacity"]):
+                    cuts.append(start + place)
+                    load = 0
+                load += demand
+        return best_of([antibody, self.score(antibody.cut(cuts))]) if cuts else antibody
+
     def score(self, antibody: Antibody, slots: Ints | None = None) -> Antibody:
+        return antibody.scored(*self.unit_scores(antibody).sum(axis=0))
+
+    def unit_scores(self, antibody: Antibody, slots: Ints | None = None) -> np.ndarray:
         arrays, limits, sizes = self._arrays, self._limits[0], antibody.sizes
-        ends = np.cumsum(sizes)
-        tour = np.insert(antibody.genes, np.append(0, ends), 0)
+        starts = np.append(0, np.cumsum(sizes))
+        tour = np.insert(antibody.genes[: starts[-1]], starts, 0)
         legs = distances(arrays, tour[:-1], tour[1:])
-        loads = np.diff(np.append(0, np.cumsum(arrays.demands[antibody.genes]))[np.append(0, ends)])
-        faults = (legs == limits["barrier"]).sum() + limits["fixed"] * (sizes == 0).sum()
-        overload = np.maximum(loads - limits["capacity"], 0).sum()
-        return antibody.scored(legs.sum(), overload + limits["typical_demand"] * faults)
+        by_leg = np.column_stack([legs, legs == limits["barrier"], arrays.demands[tour[1:]]])
+        costs, forbidden, loads = np.add.reduceat(by_leg, starts[:-1] + np.arange(len(sizes))).T
+        faults = forbidden + limits["fixed"] * (sizes == 0)
+        return np.column_stack([costs, np.maximum(loads - limits["capacity"], 0) + limits["typical_demand"] * faults])
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """A route's centre or its bearing from the depot; without coordinates, its distances to a few customers."""
@@ -97,8 +114,8 @@ class RoutingEngine:
     def _whole(self) -> Tables:
         return self._tables(np.arange(self.size + 1))
 
-    def _tables(self, nodes: np.ndarray) -> Tables:
-        costs = cost_table(self._arrays, nodes)
+    def _tables(self, nodes: np.ndarray, tabled: bool = False) -> Tables:
+        costs = cost_table(self._arrays, nodes) if tabled or len(self._arrays.matrix) else np.zeros((0, 0), np.int32)
         local, near = np.zeros(self.size + 1, np.int32), np.zeros((len(nodes), NEAR), np.int32)
         local[nodes] = np.arange(len(nodes))
         narrow(self._near, nodes, local, near)
@@ -108,10 +125,10 @@ class RoutingEngine:
         if len(antibody.genes) > LARGEST_TABLE:
             return self._open_stretch(antibody, fines, seed)
         if len(antibody.genes) == self.size:
-            return self._load(antibody, self._arrays.demands, self._whole, fines, seed)
+            return self._load(antibody, np.arange(self.size + 1), self._whole, fines, seed)
         nodes = np.append(0, antibody.genes).astype(np.int64)
         local = Antibody(np.arange(1, len(nodes), dtype=np.int32), antibody.sizes)
-        loaded = self._load(local, self._arrays.demands[nodes], self._tables(nodes), fines, seed)
+        loaded = self._load(local, nodes, self._tables(nodes), fines, seed)
         loaded.restore = lambda a: Antibody(nodes[a.genes].astype(np.int32), a.sizes, a.cost, a.excess)
         return loaded
 
@@ -121,13 +138,13 @@ class RoutingEngine:
         middle = seed % len(genes)
         route = np.searchsorted(ends, middle, side="right")
         start, end = ends[route] - antibody.sizes[route], ends[route]
-        first, last = max(start, middle - self.largest_part // 2), min(end, middle + self.largest_part // 2)
+        first, last = max(start, middle - STRETCH // 2), min(end, middle + STRETCH // 2)
         nodes = np.append(0, genes[first:last]).astype(np.int64)
-        costs, _, near = self._tables(nodes)
+        costs, _, near = self._tables(nodes, True)
         costs[0, 1:] = distances(self._arrays, genes[first - 1] if first > start else 0, nodes[1:])
         costs[1:, 0] = distances(self._arrays, nodes[1:], genes[last] if last < end else 0)
         local = Antibody.of([np.arange(1, len(nodes), dtype=np.int32)])
-        loaded = self._load(local, np.zeros(len(nodes), np.int64), (costs, costs.T.copy(), near), fines, seed)
+        loaded = self._load(local, 0 * nodes, (costs, costs.T.copy(), near), fines, seed)
 
         def restore(stretch: Antibody) -> Antibody:
             spliced = genes.copy()
@@ -138,27 +155,39 @@ class RoutingEngine:
         return loaded
 
     def _load(
-        self, antibody: Antibody, demands: np.ndarray, tables: Tables, fines: np.ndarray, seed: int
+        self, antibody: Antibody, numbers: np.ndarray, tables: Tables, fines: np.ndarray, seed: int
     ) -> RoutingChain:
         slots, count, fines = len(antibody.sizes), len(antibody.genes), np.minimum(fines, self._limits["heaviest"])
         room = min(count, max(100, 3 * int(antibody.sizes.max(initial=0)) + len(antibody.yard)))
         state, nodes = np.zeros(1, layout.STATE), np.zeros(count + 1, layout.NODE)
         state["slots"], state["customers"], state["room"] = slots, count, room
         state["fine"], state["seed"] = fines, seed
-        nodes["demand"] = demands
+        state["tolerance"] = tuning.OVERLOAD_TOLERANCE * self.scale
+        limits, state["spans"] = self._limits.copy(), room // LANES + 1
+        limits["tabled"] = len(tables[0]) > 0
+        nodes["demand"], nodes["distance"] = self._arrays.demands[numbers], distances(self._arrays, 0, numbers)
+        nodes["weight"] = nodes["demand"] * min(1, 2**30 / max(1, nodes["demand"].max()))
+        if len(self._arrays.coords):
+            points = self._arrays.coords[numbers]
+            nodes["east"], nodes["north"] = points.T
+            nodes["x"], nodes["y"] = ((points - points[-1]) * limits["scale"]).T
         work = partial(
             Work,
-            self._limits,
+            limits,
             *tables,
             state=state,
             nodes=nodes,
             routes=np.zeros(slots, layout.ROUTE),
             saved=np.empty(slots, layout.ROUTE),
             rows=np.empty((2 * slots, room + 3), layout.STOP),
+            tracks=np.zeros((slots * layout.FIELDS, room + LANES + 2), np.float32),
+            spans=np.zeros(slots * (room // LANES + 1), layout.SPAN),
+            legs=np.zeros((layout.LEG_FIELDS, layout.MOST_LEGS + LANES), np.float32),
+            strings=np.empty(MOST_LOOSE, layout.STRING),
+            wanted=np.empty(MOST_LOOSE * tuning.SAMPLED_NEIGHBOURS + tuning.SAMPLED_ANYWHERE + 1, np.int32),
+            holes=np.empty(MOST_LOOSE, np.int32),
             touched=np.empty(slots, np.int32),
             loose=np.empty(MOST_LOOSE, np.int32),
             keys=np.empty(MOST_LOOSE, np.int64),
         )
-        loaded = RoutingChain(antibody, work, chain.anneal)
-        chain.load(loaded.work)
-        return loaded
+        return RoutingChain(antibody, work, chain.load, chain.anneal)

@@ -5,7 +5,7 @@ from typing import Any
 from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance, below, bits, roll
 from hotroll.islands.jit.decorators import inlined, kernel
-from hotroll.islands.routing.drafts import accept, draft, overload
+from hotroll.islands.routing.drafts import accept, cost, draft, overload
 from hotroll.islands.routing.layout import Work
 
 
@@ -22,14 +22,14 @@ def _append(row: Any, size: int, source: Any, first: int, last: int, direction: 
 def _trade_tails(w: Work, a: Any, b: Any, crossed: bool, allowed: int) -> None:
     """Go on from customer `a` to `b`, and then to the end of b's route or, if `crossed`, back to its start."""
     s, t, i, j = a.home, b.home, a.position, b.position - (not crossed)
-    u, v, costs = w.routes[s], w.routes[t], w.costs
+    u, v = w.routes[s], w.routes[t]
     x, y, m, n = w.rows[u.live], w.rows[v.live], u.size, v.size
     change = -x[i].leg - y[j].leg
     if crossed:
-        change += costs[x[i].node][y[j].node] + costs[x[i + 1].node][y[j + 1].node]
+        change += cost(w, x[i].node, y[j].node) + cost(w, x[i + 1].node, y[j + 1].node)
         size, load = i + j, a.carried + b.carried
     else:
-        change += costs[x[i].node][y[j + 1].node] + costs[y[j].node][x[i + 1].node]
+        change += cost(w, x[i].node, y[j + 1].node) + cost(w, y[j].node, x[i + 1].node)
         size, load = i + n - j, a.carried + v.load - b.carried + b.demand
     more = overload(w, load) + overload(w, u.load + v.load - load) - overload(w, u.load) - overload(w, v.load)
     if change + w.state[0].fine * more > allowed:
@@ -52,7 +52,7 @@ def _invert(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     """Invert the stops after `i` up to `j`; costs are symmetric."""
     route = w.routes[s]
     x = w.rows[route.live]
-    change = w.costs[x[i].node][x[j].node] + w.costs[x[i + 1].node][x[j + 1].node] - x[i].leg - x[j].leg
+    change = cost(w, x[i].node, x[j].node) + cost(w, x[i + 1].node, x[j + 1].node) - x[i].leg - x[j].leg
     if j > i + 1 and change <= allowed:
         row = w.rows[draft(w, s)]
         _append(row, _append(row, _append(row, 0, x, 1, i, 1), x, j, i + 1, -1), x, j + 1, route.size, 1)
@@ -62,13 +62,13 @@ def _invert(w: Work, s: int, i: int, j: int, allowed: int) -> None:
 @inlined
 def _swap_segments(w: Work, s: int, i: int, j: int, allowed: int) -> None:
     """Go on from stop `i` to the one after `j`: with a third cut, two segments trade places and none is inverted."""
-    route, costs = w.routes[s], w.costs
+    route = w.routes[s]
     x = w.rows[route.live]
     third = w.nodes[w.near[x[i + 1].node][below(w.state[0], tuning.THIRD_REACH)]]
     k = third.position if third.home == s else route.size
     if (i < j) + (j < k) + (k < i) != 2 or i == j or j == k or k == i:
         return
-    change = costs[x[i].node][x[j + 1].node] + costs[x[k].node][x[i + 1].node] + costs[x[j].node][x[k + 1].node]
+    change = cost(w, x[i].node, x[j + 1].node) + cost(w, x[k].node, x[i + 1].node) + cost(w, x[j].node, x[k + 1].node)
     if change - x[i].leg - x[j].leg - x[k].leg <= allowed:
         low, high = min(i, j, k), max(i, j, k)
         middle, row = i + j + k - low - high, w.rows[draft(w, s)]

@@ -28,7 +28,7 @@ def _fill_costs(x: Any, y: Any, scale: float, offset: float, costs: Any) -> None
 
 def cost_table(arrays: RoutingArrays, nodes: np.ndarray) -> np.ndarray:
     if len(arrays.matrix):
-        return arrays.matrix[np.ix_(nodes, nodes)]
+        return np.ascontiguousarray(arrays.matrix[np.ix_(nodes, nodes)])
     costs, limits = np.empty((len(nodes), len(nodes)), np.int32), arrays.limits[0]
     _fill_costs(arrays.coords[nodes, 0], arrays.coords[nodes, 1], limits["scale"], limits["offset"], costs)
     return costs

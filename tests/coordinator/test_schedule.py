@@ -1,0 +1,56 @@
+from itertools import pairwise
+from types import SimpleNamespace
+
+import pytest
+
+import hotroll
+from hotroll.coordinator.schedule import schedule_for
+from hotroll.islands import tuning
+from hotroll.islands.tuning import ROUTING
+from hotroll.model.options import Migration, SearchOptions
+
+ENGINE = SimpleNamespace(hot=100.0, cold=1.0, bulk=1000, tuned=ROUTING)
+
+
+def schedule(generations=300, parts=5, start=False, **options):
+    return schedule_for(ENGINE, SearchOptions(**options), generations, parts, start)
+
+
+@pytest.mark.parametrize("islands", [1, 2, 3, 5, 8, 32, 100, 256])
+@pytest.mark.parametrize("parts", [1, 2, 5, 40])
+def test_no_island_is_left_without_a_part_or_a_plan(islands, parts):
+    for generations in (10, 300, 10_000):
+        teams = schedule(generations, parts, islands=islands).teams
+        assert teams <= islands <= teams * parts
+
+
+def test_more_effort_cools_more_plans_whether_it_is_islands_or_time():
+    by_islands = [schedule(1000, 40, islands=islands) for islands in (2, 8, 32)]
+    by_time = [schedule(generations, 40, islands=2) for generations in (1000, 4000, 16_000)]
+    for schedules in (by_islands, by_time):
+        assert all(a.teams * a.population < b.teams * b.population for a, b in pairwise(schedules))
+        assert all(a.cooling >= b.cooling for a, b in pairwise(schedules))
+
+
+def test_sharing_and_migration_have_a_switch_each():
+    assert schedule(islands=2, migration=Migration(migrants=0)).teams == 1
+    assert schedule(islands=2, share=False).teams == 2
+
+
+def test_epochs_lengthen_with_the_islands_unless_they_are_given():
+    few, many = (schedule(islands=islands).intervals for islands in (2, 256))
+    assert min(many) > 4 * max(few)
+    assert schedule(islands=256, migration=Migration(interval=3)).intervals == (3, 3)
+
+
+def test_the_heat_of_a_start_grows_smoothly_with_the_effort():
+    heats = [schedule(generations, start=True).hot for generations in range(1, 2000, 20)]
+    assert all(a <= b < 1.05 * a for a, b in pairwise(heats))
+    assert (heats[0], heats[-1]) == (pytest.approx(10, abs=0.1), pytest.approx(100))
+
+
+def test_a_run_that_is_still_hot_does_not_end_for_lack_of_improvement():
+    problem, settings = hotroll.generate(60, seed=1), {"backend": "threads", "islands": 1, "generations": 200}
+    summary = hotroll.solve(problem, no_improvement=2, **settings).summary
+    assert summary["stopped_by"] == "no_improvement"
+    assert 200 * tuning.LEAST_COOLING <= summary["generations"] < 200
