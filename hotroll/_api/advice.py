@@ -18,6 +18,7 @@ from hotroll.model.diagnose.changes import COUNT, KEEP, WINDOWS, Remedy, changed
 from hotroll.model.diagnose.excerpt import excerpt_of
 from hotroll.model.diagnose.trials import MOST_CHANGES, Trials
 from hotroll.model.errors import InputError
+from hotroll.model.holds import Holds
 from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.outcome import Outcome
 from hotroll.model.plan import Plan, Score
@@ -125,7 +126,7 @@ class _Searcher:
         stop = Stop(generations=length, target=None if to_the_end else _ANY_PLAN)
         given = start if start.units else None
         try:
-            outcome = search(pool, options, stop, backend="inline", start=given, keep_units=keep)
+            outcome = search(pool, options, stop, backend="inline", start=given, holds=Holds(keep))
         except InputError:  # the kept units leave no room under this count
             return start
         if self.interrupt:  # the search may have taken the signal for its own

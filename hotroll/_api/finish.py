@@ -11,6 +11,7 @@ from hotroll.io.folder import InTheWayError
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.store import Folder, amend_run, save_run
 from hotroll.model.errors import HotrollError
+from hotroll.model.holds import NO_HOLDS
 from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
@@ -44,17 +45,21 @@ def finish(
         saved_tables: set[str] = set()
         if folder is not None and (wants_advice or bound_seconds is not None):
             folder, saved_tables = save_run(folder, _timed(run, began), documents=False), set(run.tables)
-        advice = advice_after(run, outcome, start.keep_units if start else 0, interrupted) if wants_advice else None
+        holds = start.holds if start else NO_HOLDS
+        advice = advice_after(run, outcome, holds.keep_units, interrupted) if wants_advice else None
         # The paper's algorithms are run to be compared, so their result is never another search's plan.
         if advice and outcome.details["options"]["algorithm"] == "islands" and (found := advice.as_result()):
             plan, advice = found
-            run, saved_tables = described(plan), set()
-            if folder is not None and bound_seconds is not None:
-                folder = save_run(folder, _timed(run, began), documents=False)
+            if start and any(holds.broken(start.plan, plan)):
+                advice = None
+            else:
+                run, saved_tables = described(plan), set()
+                if folder is not None and bound_seconds is not None:
+                    folder = save_run(folder, _timed(run, began), documents=False)
         if bound_seconds is not None:
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
-            elif bound := _bound(run, bound_seconds, kept=start.keep_units if start else 0):
+            elif bound := _bound(run, bound_seconds, kept=holds.keep_units):
                 run = described(run.plan, bound)
         run = _timed(advice.added_to(run) if advice else run, began)
         if folder is not None:

@@ -15,6 +15,7 @@ from hotroll._api.start import Start, resumed_start, start_from
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
+from hotroll.model.holds import NO_HOLDS
 from hotroll.model.options import BACKENDS, BOUND_SECONDS, OPTIONS, Stop, checked, grouped, search_options
 from hotroll.model.problem import Instance, Pool
 from hotroll.runtime.interrupt import Interrupt
@@ -81,7 +82,7 @@ def solve(
             backend=backend,
             address=address,
             start=beginning.plan if beginning else None,
-            keep_units=keep_units,
+            holds=beginning.holds if beginning else NO_HOLDS,
             folder=folder,
             resume=resume,
             on_progress=on_progress,
@@ -126,6 +127,8 @@ def _bound_seconds(instance: Instance, bound: object, time_limit: object) -> flo
 
 def _start(problem: Problem, source: object, keep_units: object) -> Start | None:
     keep = arguments.whole("keep_units", keep_units, 0)
+    if isinstance(source, Start):
+        return source
     if source is not None:
         return start_from(given_plan("start", source, problem), problem._instance, keep)
     if keep:

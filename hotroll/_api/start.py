@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hotroll._api.plans import GivenPlan, member_name, members_of
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.holds import Holds
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 from hotroll.model.wording import listed
@@ -24,22 +25,23 @@ log = logging.getLogger(__name__)
 class Start:
     instance: Instance
     plan: Plan  # with no unknown or repeated member
-    keep_units: int
+    holds: Holds
     dropped: tuple[str, ...] | None  # None where a run is resumed without its start file
     repeated: tuple[str, ...] | None
 
     def no_worse(self, found: Plan) -> Plan:
         """The search's plan, or the start where that keeps the rules and is the better of the two."""
-        if any(found.units.get(number) != self.plan.units[number] for number in range(1, self.keep_units + 1)):
-            raise HotrollError("the search changed a kept unit, which is a fault in hotroll; please report it")
+        for what in self.holds.broken(self.plan, found):
+            raise HotrollError(f"the search changed {what}, which is a fault in hotroll; please report it")
         before, after = check(self.instance, self.plan), check(self.instance, found)
-        return self.plan if before.feasible and (not after.feasible or before.objective < after.objective) else found
+        dearer = after.objective + self.holds.move_cost(self.plan, found) > before.objective
+        return self.plan if before.feasible and (not after.feasible or dearer) else found
 
     def facts(self, final: Plan) -> dict[str, Any]:
         """What changed between the start and the final plan, for the summary."""
         before, after = _members(self.plan), _members(final)
         return {
-            "kept_units": self.keep_units,
+            "kept_units": self.holds.keep_units,
             "inserted": [member_name(self.instance, member) for member in sorted(after - before)],
             "dropped": self.dropped,
             "repeated": self.repeated,
@@ -57,7 +59,12 @@ def start_from(given: GivenPlan, instance: Instance, keep_units: int) -> Start:
         _refuse_unkeepable(given, instance, keep_units, counts)
         _refuse_no_room(plan, instance, keep_units)
         _warn_of_kept_breaches(plan, instance, keep_units)
-    return Start(instance, plan, keep_units, tuple(dict.fromkeys(given.plan.unknown)), repeated)
+    return Start(instance, plan, Holds(keep_units), tuple(dict.fromkeys(given.plan.unknown)), repeated)
+
+
+def held_start(instance: Instance, plan: Plan, holds: Holds) -> Start:
+    """A `start` for `solve` that states its holds in full, locks included. `plan` is a plan for `instance` as it is."""
+    return Start(instance, _without_repeats(plan), holds, dropped=(), repeated=())
 
 
 def resumed_start(given: Start | None, instance: Instance, folder: Folder) -> Start | None:
@@ -68,9 +75,9 @@ def resumed_start(given: Start | None, instance: Instance, folder: Folder) -> St
     setup = read_checkpoint(folder.read(CHECKPOINT)).setup
     if setup.start is None:
         return None
-    if given and (given.plan.units, given.keep_units) == (setup.start.units, setup.keep_units):
+    if given and (given.plan.units, given.holds) == (setup.start.units, setup.holds):
         return given
-    return Start(instance, setup.start, setup.keep_units, dropped=None, repeated=None)
+    return Start(instance, setup.start, setup.holds, dropped=None, repeated=None)
 
 
 def _members(plan: Plan) -> set[int]:

@@ -1,7 +1,8 @@
 """A problem as plain arrays for the kernels, and the way back from an antibody to a plan."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,10 +10,22 @@ from hotroll.islands.antibody import Antibody
 from hotroll.islands.rolling.encode import PoolArrays, encode_pool
 from hotroll.islands.rolling.layout import SCALE
 from hotroll.islands.routing.encode import RoutingArrays, encode_routing
-from hotroll.model.check import check
 from hotroll.model.errors import InputError
+from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
+from hotroll.model.rolled import judge_kept, rules_after
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """`Holds` in genes and slots. An empty slot renumbers the units after it, which moves their slabs."""
+
+    leading: np.ndarray  # the genes that open slot 0, in this order
+    homes: np.ndarray  # by gene: its slot in the start, or -1 where it is in no unit there
+    locked: np.ndarray  # by gene: whether it must end in its home, which may be the yard
+    locked_slots: np.ndarray  # the slots that stay exactly as `Encoded.start` has them
+    move_penalty: int  # in integer points, for each gene that has a slot for its home and ends elsewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +37,19 @@ class Encoded:
     count: int | None  # units to fill, or with an upper limit on routes, that may be filled
     start: Antibody | None  # its yard holds whatever the starting plan lacks
     scale: float  # integer points for one point of the objective
-    kept: tuple[tuple[int, ...], ...] = ()
+    kept: tuple[tuple[int, ...], ...] = ()  # every unit before slot 0, from unit 1; a rolled one is empty
     kept_objective: float = 0.0
     kept_feasible: bool = True
     costs: np.ndarray | None = None  # of steps between genes, where points are not in proportion to them
+    held: Held | None = None  # where there is more to mind than the kept units
 
     @property
     def family(self) -> str:
         return "rolling" if isinstance(self.arrays, PoolArrays) else "routing"
 
     def plan(self, antibody: Antibody) -> Plan:
-        return Plan.of([*self.kept, *(self.members[unit].tolist() for unit in antibody.units())])
+        units = [*self.kept, *(self.members[unit].tolist() for unit in antibody.units())]
+        return Plan.of(units, first=self.kept.count(()) + 1)
 
     def objective(self, antibody: Antibody) -> float:
         if self.costs is None:
@@ -46,41 +61,54 @@ class Encoded:
         return self.kept_feasible and antibody.excess == 0
 
 
-def _judge_kept(instance: Instance, kept: tuple[tuple[int, ...], ...]) -> tuple[float, bool]:
-    if not kept:
-        return 0.0, True
-    if isinstance(instance, Pool):  # slabs that are still to be planned are not skipped
-        instance = replace(instance, slabs=tuple(replace(slab, skip_penalty=None) for slab in instance.slabs))
-    score = check(instance, Plan.of(kept))
-    return float(score.objective), not any(breach.hard and breach.unit is not None for breach in score.breaches)
-
-
-def _starting_antibody(start: Plan, kept: int, genes: dict[int, int]) -> Antibody:
-    """The start's other units, without repeats."""
+def _starting_antibody(start: Plan, numbers: Iterable[int], genes: dict[int, int]) -> Antibody:
+    """These units of the start, without repeats."""
     left = dict(genes)
-    units = [start.units[number] for number in sorted(start.units)[kept:]]
+    units = [start.units.get(number, ()) for number in numbers]
     return Antibody.of([[left.pop(member) for member in unit if member in left] for unit in units], list(left.values()))
 
 
-def encode(instance: Instance, start: Plan | None = None, keep_units: int = 0) -> Encoded:
-    kept = tuple(start.units[number] for number in sorted(start.units)[:keep_units]) if start else ()
+def _held(holds: Holds, start: Plan, first: int, genes: dict[int, int]) -> Held:
+    """`first` is the number of the unit in slot 0."""
+    homes = start.homes()
+    return Held(
+        np.array([genes[member] for member in start.units.get(first, ())[: holds.keep_slabs]], np.int32),
+        np.array([homes.get(member, first - 1) - first for member in genes], np.int32),
+        np.array([member in holds.locked for member in genes], bool),
+        np.array(sorted(n - first for n in holds.locked_units if n >= first and n in start.units), np.int32),
+        int(holds.move_penalty * SCALE),
+    )
+
+
+def encode(instance: Instance, start: Plan | None = None, holds: Holds = NO_HOLDS, best: Plan | None = None) -> Encoded:
+    """`best` is a plan to begin from in place of `start`, which stays the one that `holds` speaks of."""
+    kept = tuple(start.units[number] for number in sorted(start.units)[: holds.keep_units]) if start else ()
+    before = ((),) * (instance.first_unit - 1) + kept
     first = 0 if isinstance(instance, Pool) else 1  # a routing instance's gene 0 is its depot
     members = np.setdiff1d(np.arange(first + instance.size), [member for unit in kept for member in unit])
     arrays: PoolArrays | RoutingArrays
     costs = None
     if isinstance(instance, Pool):
         slabs = [instance.slabs[i] for i in members]
-        arrays, scale, count = encode_pool(slabs, instance.rules), float(SCALE), instance.rules.units.count
+        # Their clock starts at slot 0, and their plan totals are less what the units before it hold.
+        arrays, scale, count = encode_pool(slabs, rules_after(instance, kept)), float(SCALE), instance.rules.units.count
         waiting = sum(slab.skip_penalty is None for slab in slabs)
     else:
         arrays, costs = encode_routing(instance, members)
         scale, count, waiting = float(arrays.limits["scale"][0]), instance.most_routes, len(members) - 1
-    if count is not None and count - len(kept) < (waiting > 0):
+    if count is not None and count - len(before) < (waiting > 0):
         raise InputError(
-            f"keeping {len(kept)} of {count} units leaves no unit for {waiting} more that must be planned. "
+            f"keeping {len(before)} of {count} units leaves no unit for {waiting} more that must be planned. "
             "Keep fewer units, or raise the number of units."
         )
     genes = {member: gene for gene, member in enumerate(members.tolist()) if gene >= first}
-    antibody = _starting_antibody(start, len(kept), genes) if start else None
-    left = None if count is None else count - len(kept)
-    return Encoded(arrays, members, left, antibody, scale, kept, *_judge_kept(instance, kept), costs)
+    antibody = held = None
+    if start and not holds.only_keeps_units:
+        held = _held(holds, start, len(before) + 1, genes)
+    if (begin := best or start) and begin.units:
+        # Holds go by unit numbers, so a gap in those stays as an empty slot.
+        numbers = range(len(before) + 1, max(begin.units) + 1) if held else sorted(begin.units)[len(kept) :]
+        antibody = _starting_antibody(begin, numbers, genes)
+    left = None if count is None else count - len(before)
+    objective, feasible = judge_kept(instance, kept)
+    return Encoded(arrays, members, left, antibody, scale, before, float(objective), feasible, costs, held)

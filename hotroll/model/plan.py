@@ -18,9 +18,13 @@ class Plan:
     unknown: tuple[str, ...] = ()  # ids that a plan file named and the problem lacks
 
     @classmethod
-    def of(cls, units: Iterable[Iterable[int]]) -> "Plan":
-        """Number the non-empty ones of `units` from 1."""
-        return cls(dict(enumerate(filter(None, map(tuple, units)), start=1)))
+    def of(cls, units: Iterable[Iterable[int]], first: int = 1) -> "Plan":
+        """Number the non-empty ones of `units` from `first`."""
+        return cls(dict(enumerate(filter(None, map(tuple, units)), start=first)))
+
+    def homes(self) -> dict[int, int]:
+        """Each member's unit, in rolling order."""
+        return {member: number for number, unit in sorted(self.units.items()) for member in unit}
 
     def within(self, known: range) -> "Plan":
         """The same plan with its units in order, and with the members that are not `known` listed as unknown."""

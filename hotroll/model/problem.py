@@ -44,11 +44,29 @@ class Slab:
     amounts: dict[str, Decimal] = field(default_factory=dict)  # the columns that a unit_total sums
 
 
+@dataclass(frozen=True)
+class Rolled:
+    """What the mill has rolled so far, which a plan goes on from."""
+
+    # Whole units, from unit 1. They are in neither pool nor plan. A slab of which no more is known is its id.
+    units: tuple[tuple[Slab | str, ...], ...] = ()
+    begun: tuple[int, ...] = ()  # the members that open the next unit; they have left the export but not the pool
+
+    def __bool__(self) -> bool:
+        return bool(self.units or self.begun)
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
     slabs: tuple[Slab, ...]
     rules: Rules
     name: str = "pool"
+    rolled: Rolled = Rolled()
+
+    @property
+    def first_unit(self) -> int:
+        """The number at which its plans begin."""
+        return len(self.rolled.units) + 1
 
     @property
     def size(self) -> int:
@@ -78,6 +96,10 @@ class Routing:
     @property
     def size(self) -> int:
         return len(self.demands) - 1
+
+    @property
+    def first_unit(self) -> int:
+        return 1
 
     @property
     def most_routes(self) -> int | None:

@@ -59,7 +59,8 @@ def _warn_of_ignored(asked: Setup, stored: Setup) -> None:
 
 
 def _settings(setup: Setup) -> dict[str, Any]:
-    return _dotted({**asdict(setup.options), **setup.stop, "keep_units": setup.keep_units})
+    holds = {"keep_units": setup.holds.keep_units, "move_penalty": float(setup.holds.move_penalty)}
+    return _dotted({**asdict(setup.options), **setup.stop, **holds, "keep_slabs": setup.holds.keep_slabs})
 
 
 def _rule_keys(rules: Rules) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from hotroll.io.run.checkpoint import Checkpoint, Setup, checkpoint_bytes, read_
 from hotroll.islands.cache import is_compiled
 from hotroll.islands.encode import encode
 from hotroll.model.errors import HotrollError
+from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.options import SearchOptions, Stop
 from hotroll.model.outcome import COORDINATOR, Outcome
 from hotroll.model.plan import Plan
@@ -40,7 +41,8 @@ def search(
     backend: str = "ray",
     address: str | None = None,
     start: Plan | None = None,
-    keep_units: int = 0,
+    holds: Holds = NO_HOLDS,
+    origin: bytes = b"",
     folder: Folder | None = None,
     resume: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
@@ -50,9 +52,10 @@ def search(
 
     Ctrl-C, SIGTERM or a KeyboardInterrupt from `on_progress` ends the search with the best plan so far; where there
     is none yet, KeyboardInterrupt is raised. The backend "inline" uses no other thread and leaves signals alone.
-    `driver` is for a caller that has set the backend starting already; the search closes it.
+    `driver` is for a caller that has set the backend starting already; the search closes it. `origin` is only
+    stored, as in `Setup`.
     """
-    setup, saved = Setup(options, asdict(stop), start, keep_units), None
+    setup, saved = Setup(options, asdict(stop), start, holds, origin=origin), None
     if folder is not None:
         setup = identified(setup, instance)
         saved = stored_checkpoint(folder, instance, setup) if resume else None
@@ -101,9 +104,9 @@ class _Run:
         return self._attempt(setup, replace(saved, state={}))
 
     def _attempt(self, setup: Setup, saved: Checkpoint | None) -> bytes | None:
-        if saved and not saved.state:  # stored as the start, since a later resume must encode the problem alike
-            setup = replace(setup, start=saved.plan)
-        encoded = encode(self.instance, setup.start, setup.keep_units)
+        if saved and not saved.state:  # stored, since a later resume must encode the problem alike
+            setup = replace(setup, restart=saved.plan)
+        encoded = encode(self.instance, setup.start, setup.holds, setup.restart)
         waiting = Progress("starting" if is_compiled(encoded.family, setup.options.algorithm) else "compiling")
         if waiting.phase == "compiling":
             self.driver.meanwhile(IslandActor, encoded, setup.options)

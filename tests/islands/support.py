@@ -5,6 +5,7 @@ from hotroll.islands.encode import encode
 from hotroll.islands.island import Island
 from hotroll.islands.loading import ready_engine
 from hotroll.islands.messages import Budget
+from hotroll.model.holds import Holds
 from hotroll.model.options import SearchOptions
 
 
@@ -20,7 +21,7 @@ def epochs(coordinator, island, islands, count, interval=1, total=None):
 
 def searched(instance, count=6, interval=1, start=None, keep_units=0, total=None, **options):
     """The coordinator after `count` epochs."""
-    encoded, options = encode(instance, start, keep_units), SearchOptions(**{"islands": 2, **options})
+    encoded, options = encode(instance, start, Holds(keep_units)), SearchOptions(**{"islands": 2, **options})
     coordinator = Coordinator(encoded, options, ready_engine(encoded))
     for _ in epochs(coordinator, Island(encoded, options), options.islands, count, interval, total):
         pass

@@ -17,6 +17,7 @@ from hotroll.io.run.checkpoint import checkpoint_bytes, read_checkpoint
 from hotroll.io.run.store import Folder, load_run
 from hotroll.model.errors import InputError
 from hotroll.model.generate import generate
+from hotroll.model.holds import Holds
 from hotroll.model.options import Migration, Stop
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
@@ -119,10 +120,10 @@ def test_changed_rules_or_input_are_refused_by_name_and_nothing_is_touched(folde
 
 def test_kept_units_stay_kept_though_the_resume_does_not_repeat_the_start(tmp_path):
     start = Plan(dict(enumerate(reversed(undisturbed().plan.units.values()), start=1)))
-    run(start=start, keep_units=2, folder=Folder(tmp_path), on_progress=Once(1, ctrl_c))
+    run(start=start, holds=Holds(2), folder=Folder(tmp_path), on_progress=Once(1, ctrl_c))
     outcome = run(folder=Folder(tmp_path), resume=True)
     assert [outcome.plan.units[number] for number in (1, 2)] == [start.units[1], start.units[2]]
-    assert outcome.plan == run(start=start, keep_units=2).plan
+    assert outcome.plan == run(start=start, holds=Holds(2)).plan
 
 
 def test_a_state_of_another_layout_gives_way_to_the_checkpoints_plan(folder, caplog):

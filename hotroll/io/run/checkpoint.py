@@ -3,12 +3,16 @@
 Format 1 is one row whose every column is a list of numbers: `plan.unit` and `plan.member` (the elite), the same for
 `start`, a column for each field of `history` and `migrations`, and `state.*`. Only the last depends on how the search
 works, and a release that cannot use it goes on from the elite. All else is JSON in the schema's metadata.
+
+Format 2 adds what a reader of format 1 would overlook to its cost: the metadata's `holds`, and the plan `restart`. A
+checkpoint that has neither is written in format 1. Either may have the column `origin`.
 """
 
 import json
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
@@ -17,11 +21,12 @@ import pyarrow as pa
 from hotroll._version import __version__
 from hotroll.io.run.layout import stamp_of
 from hotroll.model.errors import InputError
+from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.options import Migration, PaperOptions, SearchOptions
 from hotroll.model.outcome import HistoryRow, MigrationRow
 from hotroll.model.plan import Plan
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _Row = TypeVar("_Row", HistoryRow, MigrationRow)
 _Columns = dict[str, np.ndarray]
@@ -35,10 +40,12 @@ class Setup:
     options: SearchOptions
     stop: dict[str, Any]
     start: Plan | None = None
-    keep_units: int = 0
+    holds: Holds = NO_HOLDS
     input_hash: str = ""
     rules: dict[str, Any] = field(default_factory=dict)  # by dotted key, so that a change can be named
     table_hash: str = ""  # as `input_hash`, but the same for every file format; older checkpoints lack it
+    origin: bytes = b""  # what the caller needs to finish the run if it is resumed without its start
+    restart: Plan | None = None  # the best plan so far, where the search had to begin again from it
 
 
 class Position(NamedTuple):
@@ -66,15 +73,18 @@ class Checkpoint:
 def checkpoint_bytes(checkpoint: Checkpoint) -> bytes:
     setup = checkpoint.setup
     columns = _plan_columns("plan", checkpoint.plan) | _plan_columns("start", setup.start)
+    columns |= _plan_columns("restart", setup.restart)
+    columns |= {"origin": np.frombuffer(setup.origin, np.uint8)} if setup.origin else {}
     columns |= _row_columns("history", HistoryRow, checkpoint.history)
     columns |= _row_columns("migrations", MigrationRow, checkpoint.migrations)
     columns |= {f"state.{name}": np.ascontiguousarray(array) for name, array in checkpoint.state.items()}
     facts = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 1 if setup.holds.only_keeps_units and setup.restart is None else FORMAT_VERSION,
         "version": checkpoint.version,
         "options": asdict(setup.options),
         "stop": setup.stop,
-        "keep_units": setup.keep_units,
+        "keep_units": setup.holds.keep_units,
+        **_holds_facts(setup.holds),
         "input_hash": setup.input_hash,
         "rules": setup.rules,
         "table_hash": setup.table_hash,
@@ -117,16 +127,18 @@ def read_checkpoint(data: bytes, source: str = "checkpoint") -> Checkpoint:
 def _checkpoint(facts: Mapping[str, Any], columns: _Columns) -> Checkpoint:
     options = facts["options"]
     groups = {"migration": Migration(**options["migration"]), "paper": PaperOptions(**options["paper"])}
-    start = _plan("start", columns) if "start.unit" in columns else None
+    start, restart = (_plan(name, columns) if f"{name}.unit" in columns else None for name in ("start", "restart"))
     return Checkpoint(
         Setup(
             SearchOptions(**options | groups),
             facts["stop"],
             start,
-            facts["keep_units"],
+            _holds(facts),
             facts["input_hash"],
             facts["rules"],
             facts.get("table_hash", ""),
+            columns["origin"].tobytes() if "origin" in columns else b"",
+            restart,
         ),
         Position(**facts["position"]),
         _plan("plan", columns),
@@ -136,6 +148,20 @@ def _checkpoint(facts: Mapping[str, Any], columns: _Columns) -> Checkpoint:
         {name.removeprefix("state."): array for name, array in columns.items() if name.startswith("state.")},
         facts["version"],
     )
+
+
+def _holds_facts(holds: Holds) -> dict[str, Any]:
+    if holds.only_keeps_units:
+        return {}
+    locks = {"locked": sorted(holds.locked), "locked_units": sorted(holds.locked_units)}
+    return {"holds": {"keep_slabs": holds.keep_slabs, **locks, "move_penalty": str(holds.move_penalty)}}
+
+
+def _holds(facts: Mapping[str, Any]) -> Holds:
+    if (more := facts.get("holds")) is None:
+        return Holds(facts["keep_units"])
+    locks = frozenset(more["locked"]), frozenset(more["locked_units"])
+    return Holds(facts["keep_units"], more["keep_slabs"], *locks, Decimal(more["move_penalty"]))
 
 
 def _plan_columns(name: str, plan: Plan | None) -> _Columns:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -6,7 +7,9 @@ import pytest
 
 from hotroll.io.run import checkpoint as module
 from hotroll.io.run.checkpoint import Checkpoint, Position, Setup, checkpoint_bytes, read_checkpoint
+from hotroll.io.run.layout import stamp_of
 from hotroll.model.errors import InputError
+from hotroll.model.holds import Holds
 from hotroll.model.options import Migration, PaperOptions, SearchOptions
 from hotroll.model.outcome import HistoryRow, MigrationRow
 from hotroll.model.plan import Plan
@@ -14,8 +17,9 @@ from hotroll.model.plan import Plan
 OPTIONS = SearchOptions(
     2**63 - 1, 3, "hdaic", 9, False, migration=Migration("random", 4, 2), paper=PaperOptions(t0=0.1)
 )
+HOLDS = Holds(1, 1, frozenset({2}), frozenset({7}), Decimal("2.5"))
 SAVED = Checkpoint(
-    Setup(OPTIONS, {"generations": 5}, Plan({2: (1,), 7: (0, 2)}), 1, "abc", {"columns.宽度": 2}),
+    Setup(OPTIONS, {"generations": 5}, Plan({2: (1,), 7: (0, 2)}), HOLDS, "abc", {"columns.宽度": 2}, "", b"\0\xff"),
     Position(3, 12, 1.25, 8, None),
     Plan({1: (2, 0), 2: (1,)}),
     [HistoryRow(0, 0, 0.5, -1, 17.125, False, 2**40)],
@@ -34,7 +38,7 @@ def assert_same(read, saved):
 
 @pytest.mark.parametrize("start", [SAVED.setup.start, None, Plan({})])
 def test_a_checkpoint_comes_back_exactly_with_arrays_that_kernels_may_write(start):
-    saved = replace(SAVED, setup=replace(SAVED.setup, start=start))
+    saved = replace(SAVED, setup=replace(SAVED.setup, start=start, restart=start))
     read = read_checkpoint(checkpoint_bytes(saved))
     assert_same(read, saved)
     assert all(array.flags.writeable for array in read.state.values())
@@ -45,11 +49,18 @@ def test_plain_arrow_reads_the_elite_plan():
     assert (row["plan.unit"], row["plan.member"]) == ([1, 1, 2], [2, 0, 1])
 
 
+@pytest.mark.parametrize(("holds", "version"), [(Holds(2), 1), (Holds(2, 1), 2), (Holds(move_penalty=Decimal(1)), 2)])
+def test_only_holds_that_format_1_lacks_need_format_2(holds, version):
+    data = checkpoint_bytes(replace(SAVED, setup=replace(SAVED.setup, holds=holds)))
+    assert stamp_of(pa.ipc.open_file(data).schema)["format_version"] == version
+    assert read_checkpoint(data).setup.holds == holds
+
+
 def test_a_newer_format_is_refused(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(module, "FORMAT_VERSION", 2)
+        patch.setattr(module, "FORMAT_VERSION", 3)
         data = checkpoint_bytes(SAVED)
-    with pytest.raises(InputError, match=r"run/checkpoint: is in format 2.*upgrade"):
+    with pytest.raises(InputError, match=r"run/checkpoint: is in format 3.*upgrade"):
         read_checkpoint(data, "run/checkpoint")
 
 
