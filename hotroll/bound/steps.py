@@ -43,7 +43,7 @@ def step_costs(kinds: Kinds, a: Array, b: Array) -> tuple[Array, Array]:
         cost += charge("unit_window", (kinds.earliest[a] > kinds.latest[b]) | (kinds.earliest[b] > kinds.latest[a]))
 
     limits = rules.body
-    body = cost + charge("width_rise", rise > tolerance)
+    body = cost + charge("width_rise", rise > milli(rules.max_body_rise_mm))
     body += charge("triple_change", (abs(rise) > tolerance) & (thicker != 0) & (harder != 0))
     body += charge("width_drop", -rise > milli(limits.max_width_drop_mm))
     body += charge("thickness_jump", abs(thicker) > milli(limits.max_thickness_jump_mm))

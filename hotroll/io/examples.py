@@ -1,6 +1,5 @@
 """Writes a generated pool as the files that `solve` and `check` read."""
 
-from dataclasses import fields
 from pathlib import Path
 
 from hotroll.io.folder import Folder
@@ -8,7 +7,7 @@ from hotroll.io.rules import rules_toml
 from hotroll.io.text import csv_text
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
-from hotroll.model.problem import Pool, Slab
+from hotroll.model.problem import SLAB_NUMBERS, Pool
 
 
 def write_generated(pool: Pool, plan: Plan, folder: str | Path, overwrite: bool = False) -> None:
@@ -19,7 +18,7 @@ def write_generated(pool: Pool, plan: Plan, folder: str | Path, overwrite: bool 
 
 
 def generated_files(pool: Pool, plan: Plan) -> dict[str, str]:
-    own = [field.name for field in fields(Slab) if field.name not in ("extra", "amounts")]
+    own = ["slab_id", *SLAB_NUMBERS]
     used = [name for name in own if any(getattr(slab, name) is not None for slab in pool.slabs)]
     slabs = ([*(getattr(slab, name) for name in used), *slab.extra.values()] for slab in pool.slabs)
     places = (

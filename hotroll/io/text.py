@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -95,6 +96,8 @@ def table_csv(table: Any, number_format: str = "") -> bytes:
 
 
 def _csv_cell(value: Any, number_format: str) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(" ")
     return "" if value is None else guard(value) if isinstance(value, str) else format(value, number_format)
 
 

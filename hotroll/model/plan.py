@@ -45,6 +45,8 @@ class Breach:
     key: str  # the key of the rules, or the column, that sets the limit; empty where none does
     hard: bool
     message: str
+    entry: str = ""  # of a plant's own rules, such as zone[2]
+    cost: Decimal = Decimal(0)  # what it adds to the objective
 
 
 @dataclass(frozen=True)

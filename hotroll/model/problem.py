@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from decimal import Decimal
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from hotroll.model.rules import Rules
+from hotroll.model.slab import SLAB_NUMBERS as SLAB_NUMBERS
+from hotroll.model.slab import Slab as Slab
 
 if TYPE_CHECKING:
     import numpy as np
@@ -22,26 +23,6 @@ TEMPS = ("discharge_temp", "finishing_temp", "coiling_temp")
 
 Rounding = Literal["nearest", "exact", "up", "down"]
 Label = int | str
-
-
-@dataclass(frozen=True, slots=True)
-class Slab:
-    """One slab. Numbers are exact and have at most three decimals; a temperature is on all slabs or on none."""
-
-    slab_id: str
-    width_mm: Decimal
-    thickness_mm: Decimal
-    hardness: Decimal
-    length_m: Decimal
-    discharge_temp_c: Decimal | None = None
-    finishing_temp_c: Decimal | None = None
-    coiling_temp_c: Decimal | None = None
-    earliest_unit: int | None = None
-    latest_unit: int | None = None
-    latest_start_m: Decimal | None = None
-    skip_penalty: Decimal | None = None
-    extra: dict[str, str] = field(default_factory=dict)  # every other column, as text
-    amounts: dict[str, Decimal] = field(default_factory=dict)  # the columns that a unit_total sums
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,16 @@
 """A mill's rules, each declared once: its name and scope in `RULES`, and its keys in the classes below.
 
 Classes and fields are named as in the rules file; `None` means no limit. The file's reader and writer, the kernels'
-indices and limits, and the report's marks all follow from these declarations.
+indices and limits, and the report's marks all follow from these declarations. A plant's own rules are in `entries`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
+
+from hotroll.model.clock import Clock
+from hotroll.model.entries import Deadline, Entry, PlanTotal, Price, Run, StepLimit, UnitTotal, Zone
 
 ZERO, INF = Decimal(0), Decimal("inf")
 
@@ -41,6 +45,12 @@ RULES: dict[str, Scope] = {
     "unit_window": "slab",
     "position_window": "slab",
     "unit_count": "plan",
+    "step_limit": "any_step",
+    "run": "stretch",
+    "zone": "slab",
+    "plan_total": "plan",
+    "not_available": "slab",
+    "deadline": "slab",
 }
 # Each with what to do instead of pricing it.
 UNPRICEABLE_RULES = {"each_slab_once": "give slabs a skip_penalty column", "unit_count": "leave units.count out"}
@@ -108,6 +118,7 @@ class Body:
     max_thickness_reversals: int | None = _key(
         "how often thickness may change direction", rule="thickness_reversals", kernel="max_reversals"
     )
+    max_width_rise_mm: Decimal | None = _key("largest rise in width, if above the tolerance", rule="width_rise")
 
 
 @dataclass(frozen=True)
@@ -135,15 +146,10 @@ class Transition:
     to_values: frozenset[str] | None = None
     penalty: Decimal = ZERO
     ban: bool = False
+    name: str = ""
 
-
-@dataclass(frozen=True)
-class UnitTotal:
-    """A `[[unit_total]]`: limits on a numeric column's sum, with a breach for each unit out of range."""
-
-    column: str
-    min: Decimal | None = None
-    max: Decimal | None = None
+    def label(self, path: str) -> str:
+        return f'{path} "{self.name}"' if self.name else path
 
 
 @dataclass(frozen=True)
@@ -162,9 +168,9 @@ class ColumnSource:
         return self.header or self.from_weight
 
 
-def _table(help: str, default: Any = None, **facts: type) -> Any:
+def _table(help: str, default: Any = None, *, kw_only: bool = False, **facts: type) -> Any:
     """A table of the file. `limits` is its class if it holds only `_key`s, and `entries` if it is a `[[list]]`."""
-    return field(default=default, metadata={"help": help, **facts})
+    return field(default=default, kw_only=kw_only, metadata={"help": help, **facts})
 
 
 @dataclass(frozen=True)
@@ -185,6 +191,18 @@ class Rules:
         "a step between values of a text column; a side left out means any other value", (), entries=Transition
     )
     unit_total: tuple[UnitTotal, ...] = _table("limits on a column's sum in each unit", (), entries=UnitTotal)
+    step_limit: tuple[StepLimit, ...] = _table(
+        "limits on a column's change from one slab to the next", (), kw_only=True, entries=StepLimit
+    )
+    run: tuple[Run, ...] = _table("limits on selected slabs in a row", (), kw_only=True, entries=Run)
+    zone: tuple[Zone, ...] = _table("where in its unit a selected slab may start", (), kw_only=True, entries=Zone)
+    plan_total: tuple[PlanTotal, ...] = _table(
+        "limits on a column's sum over several units", (), kw_only=True, entries=PlanTotal
+    )
+    clock: Clock | None = _table("the mill rolls the units in order, and never waits for a slab", kw_only=True)
+    deadline: tuple[Deadline, ...] = _table(
+        "a slab ends by its time in this column", (), kw_only=True, entries=Deadline
+    )
     soft: dict[str, Decimal] = field(
         default_factory=dict, metadata={"help": "rule = points for each breach; rules that are not listed are hard"}
     )
@@ -194,6 +212,28 @@ class Rules:
         """By name, the header that each entry of `[columns]` reads, if it reads one."""
         read = {name: source if isinstance(source, str) else source.reads for name, source in self.columns.items()}
         return {name: header for name, header in read.items() if header is not None}
+
+    @property
+    def max_body_rise_mm(self) -> Decimal:
+        """The most that a body step may widen."""
+        return max(self.same_width.tolerance_mm, self.body.max_width_rise_mm or ZERO)
+
+    def entries(self, *rules: str) -> Iterator[tuple[str, Any]]:
+        """The entries of these rules, or of all `ENTRY_RULES`, each after its path, such as `zone[2]`."""
+        for rule in rules or ENTRY_RULES:
+            for place, entry in enumerate(getattr(self, rule), start=1):
+                yield f"{rule}[{place}]", entry
+
+    def entry_at(self, path: str) -> Any:
+        """The entry or transition at a path such as `zone[2]`; None for the empty path."""
+        name, _, place = path.partition("[")
+        return getattr(self, name)[int(place[:-1]) - 1] if path else None
+
+    def price(self, rule: str, entry: Entry | None = None) -> Price | None:
+        """What a breach costs: by its entry, else by `[soft]`. None where it is hard."""
+        if entry is not None and entry.price is not None:
+            return entry.price
+        return Price(self.soft[rule]) if rule in self.soft else None
 
     def value(self, key: Key) -> Any:
         return getattr(getattr(self, key.table), key.name, None)  # a table that is left out sets no limit
@@ -206,6 +246,7 @@ class Rules:
 TABLE_HELP = {table.name: table.metadata["help"] for table in fields(Rules)}
 LIMIT_TABLES = {table.name: table.metadata["limits"] for table in fields(Rules) if "limits" in table.metadata}
 ENTRY_LISTS = [table.name for table in fields(Rules) if "entries" in table.metadata]
+ENTRY_RULES = [name for name in ENTRY_LISTS if name in RULES]  # whose entries are each an `Entry`
 KEYS = {
     f"{table}.{key.name}": Key(table, key.name, key.type in (int, int | None), **key.metadata)
     for table, limits in LIMIT_TABLES.items()

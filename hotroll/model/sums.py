@@ -35,8 +35,9 @@ def sum_limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[SumLimit]:
         SumLimit("unit_length", "unit", *metres, "units.{}_length_m", units.min_length_m, units.max_length_m),
         SumLimit("unit_slabs", "unit", *count, "units.{}_slabs", units.min_slabs, units.max_slabs),
         *(
-            SumLimit("unit_total", "unit", t.column, _amount(t.column), f"unit_total[{place}].{{}}", t.min, t.max)
-            for place, t in enumerate(rules.unit_total, start=1)
+            SumLimit("unit_total", "unit", t.column or "slabs", t.amount, f"{path}.{{}}", t.min, t.max)
+            for path, t in rules.entries("unit_total")
+            if not t.if_any and t.price is None
         ),
         SumLimit("same_width", "run", *metres, "same_width.{}_length_m", None, rules.same_width.max_length_m),
     ]
@@ -46,7 +47,3 @@ def sum_limits(slabs: Sequence[Slab], rules: Rules) -> Iterator[SumLimit]:
     for limit in found:
         if (limit.low is not None or limit.high is not None) and all(limit.of(slab) >= 0 for slab in slabs):
             yield limit
-
-
-def _amount(column: str) -> Callable[[Slab], Decimal]:
-    return lambda slab: slab.amounts[column]

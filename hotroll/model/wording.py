@@ -4,9 +4,12 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
+
+from hotroll.model.clock import to_the_second
 
 OBJECTIVE_PARTS = ("priced_breaches", "skipped_slabs", "roll_changes")  # besides the penalty
 
@@ -18,7 +21,21 @@ def figure(value: Decimal | float) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
-def shown(cell: str | float | None) -> str:
+def moment(time: datetime) -> str:
+    return to_the_second(time).isoformat(" ")
+
+
+def time_span(seconds: Decimal) -> str:
+    """Such as "45 s", "12 min" or "3 h 5 min"."""
+    if seconds < 120:
+        return f"{figure(seconds)} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return " ".join(f"{count:,} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
+
+
+def shown(cell: str | float | datetime | None) -> str:
+    if isinstance(cell, datetime):
+        return moment(cell)
     return "" if cell is None else cell if isinstance(cell, str) else figure(cell)
 
 

@@ -31,7 +31,7 @@ MEMBERS = {
     "folder files displaced",
 }
 FIELDS = {
-    hotroll.Breach: "rule unit slabs value limit key hard message",
+    hotroll.Breach: "rule unit slabs value limit key hard message entry cost",
     hotroll.Progress: "phase seconds fraction generation objective feasible",
     hotroll.SweepProgress: "done failed total",
     hotroll.SweepResult: "results summary missing folder files displaced",

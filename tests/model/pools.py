@@ -9,7 +9,8 @@ from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import PRICEABLE_RULES, Penalty
 
-PLANT_RULES = ("banned_step", "unit_slabs", "unit_total")
+ENTRY_ONLY = ("step_limit", "run", "zone", "plan_total", "not_available", "deadline")  # see tests/plant_pools.py
+PLANT_RULES = ("banned_step", "unit_slabs", "unit_total", *ENTRY_ONLY)
 
 
 def slab(width=1200, thickness=3, hardness=1, length=500, *, grade="A", tonnes=20, **optional):
@@ -59,7 +60,9 @@ def random_pool(rng, size, *, plant=False, tightness=0.5):
             if rng.random() < 0.5
         },
         "soft": {
-            r: rng.choice([0, 2.5]) for r in PRICEABLE_RULES if (plant or r not in PLANT_RULES) and rng.random() < 0.25
+            r: rng.choice([0, 2.5])
+            for r in PRICEABLE_RULES
+            if r not in (ENTRY_ONLY if plant else PLANT_RULES) and rng.random() < 0.25
         },
     }
     if rng.random() < 0.6:

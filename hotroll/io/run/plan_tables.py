@@ -9,12 +9,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from hotroll.io.run.problem_table import SLAB_NUMBERS, UNIT_NUMBERS
+from hotroll.io.run.problem_table import UNIT_NUMBERS
 from hotroll.model.check import distance, left_in_yard, step_penalties, warm_up_count
 from hotroll.model.check.routing import as_decimal, route_cost
+from hotroll.model.clock import to_the_second
 from hotroll.model.plan import Breach, Plan, Score
-from hotroll.model.problem import TEMPS, Instance, Pool, Routing, Slab
+from hotroll.model.problem import SLAB_NUMBERS, TEMPS, Instance, Pool, Routing, Slab
 from hotroll.model.rules import RULES, STEP_SCOPES, ZERO
+from hotroll.model.timetable import timetable
 
 Row = dict[str, Any]
 Columns = dict[str, list[Any]]
@@ -24,6 +26,8 @@ KINDS = ("width", "thickness", "hardness", *TEMPS, "transition")
 
 _REQUIRED = ("width_mm", "thickness_mm", "hardness", "length_m")
 _INT, _REAL, _TEXT = pa.int64(), pa.float64(), pa.string()
+_TIME = pa.timestamp("ms")  # Parquet has no coarser one
+_TIMES = {"start_at": _TIME, "end_at": _TIME}
 _PLACE = {"unit": _INT, "position": _INT}
 _VERDICT = {"breaches": _INT, "feasible": pa.bool_()}
 _OWN_COLUMNS = frozenset(
@@ -55,7 +59,7 @@ def carried_columns(pool: Pool) -> dict[str, str]:
 
     Case is ignored, since spreadsheets and SQL ignore it.
     """
-    taken = set(_OWN_COLUMNS)
+    taken = {*_OWN_COLUMNS, *(_TIMES if pool.rules.clock else ())}
     names = {}
     for column in dict.fromkeys(column for slab in pool.slabs for column in slab.extra):
         name = column
@@ -78,33 +82,41 @@ def _rolling_tables(pool: Pool, plan: Plan, breaches: Mapping[Any, list[Breach]]
     carried = carried_columns(pool)
     given = [n for n in SLAB_NUMBERS if n in _REQUIRED or any(getattr(slab, n) is not None for slab in pool.slabs)]
     slab_types = {name: _INT if name in UNIT_NUMBERS else _REAL for name in given}
-    slab_types |= dict.fromkeys(carried.values(), _TEXT)
+    timed = {column for slab in pool.slabs for column in slab.times}
+    slab_types |= {name: _TIME if column in timed else _TEXT for column, name in carried.items()}
     penalties = dict.fromkeys([*(f"penalty_{kind}" for kind in penalty_kinds(pool)), "penalty"], _REAL)
-    totals = {total.column: f"total_{total.column}" for total in pool.rules.unit_total}
+    totals = {total.column: f"total_{total.column}" for total in pool.rules.unit_total if total.column}
+    timings, times = timetable(pool, plan), _TIMES if pool.rules.clock else {}
 
     def own_columns(slabs: Sequence[Slab]) -> Columns:
         columns = {name: list(map(attrgetter(name), slabs)) for name in ("slab_id", *given)}
-        return columns | {name: [slab.extra.get(key) for slab in slabs] for key, name in carried.items()}
+        for key, name in carried.items():
+            columns[name] = [slab.time(key) if key in timed else slab.extra.get(key) for slab in slabs]
+        return columns
 
     rolled: Columns = defaultdict(list)
     units = []
     for number, members in sorted(plan.units.items()):
         slabs = [pool.slabs[index] for index in members]
         steps = _steps(pool, slabs, breaches[number])
+        if timings:
+            steps["start_at"] = [to_the_second(timing.start) for timing in timings[number]]
+            steps["end_at"] = [to_the_second(timing.end) for timing in timings[number]]
         for name, cells in ({"unit": [number] * len(slabs)} | own_columns(slabs) | steps).items():
             rolled[name] += cells
         units.append(
             {"unit": number, **_unit_shape(slabs, steps), **_verdict(breaches[number])}
             | {name: sum(steps[name]) for name in penalties}
-            | {name: sum(slab.amounts.get(column, 0) for slab in slabs) for column, name in totals.items()}
+            | {name: sum(slab.number(column) or 0 for slab in slabs) for column, name in totals.items()}
+            | ({"start_at": steps["start_at"][0], "end_at": steps["end_at"][-1]} if timings else {})
         )
 
-    plan_types = {**_PLACE, "slab_id": _TEXT, "section": _TEXT, **slab_types, "start_m": _REAL, **penalties}
+    plan_types = {**_PLACE, "slab_id": _TEXT, "section": _TEXT, **slab_types, "start_m": _REAL, **times, **penalties}
     unit_types = dict.fromkeys(("unit", "slabs", "warm_up_slabs"), _INT)
     unit_types |= dict.fromkeys(("length_m", "max_width_mm", "min_width_mm", *totals.values()), _REAL)
     tables = {
         "plan": _of_columns(rolled, plan_types | {"breaches": _TEXT}),
-        "units": _table(units, unit_types | penalties | _VERDICT),
+        "units": _table(units, unit_types | times | penalties | _VERDICT),
     }
     if (yard := left_in_yard(pool, plan)) or "skip_penalty" in given:
         tables["yard"] = _of_columns(own_columns(yard), {"slab_id": _TEXT, **slab_types})

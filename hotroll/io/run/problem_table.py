@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from operator import attrgetter
@@ -13,9 +14,8 @@ import pyarrow as pa
 
 from hotroll.io.rules import rules_from_dict, rules_to_dict
 from hotroll.io.run.layout import stamp_of, stamped
-from hotroll.model.problem import Instance, Pool, Routing, Slab
+from hotroll.model.problem import SLAB_NUMBERS, Instance, Pool, Routing, Slab
 
-SLAB_NUMBERS = tuple(field.name for field in fields(Slab) if field.name not in ("slab_id", "extra", "amounts"))
 UNIT_NUMBERS = ("earliest_unit", "latest_unit")
 _ROUTING_RULES = ("capacity", "rounding", "routes")
 _input_hashes: WeakKeyDictionary[Pool, str] = WeakKeyDictionary()  # a run asks before its search and after it
@@ -51,6 +51,8 @@ def problem_table(instance: Instance) -> pa.Table:
         "amounts": [{name: _exact(value) for name, value in slab.amounts.items()} for slab in slabs],
     }
     table = pa.table(columns, schema)
+    if any(slab.times for slab in slabs):
+        table = table.append_column("times", pa.array(list(map(_times, slabs)), texts))
     return stamped(table, {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)})
 
 
@@ -86,7 +88,12 @@ def _slab_record(slab: Slab) -> dict[str, Any]:
     """Numbers are kept as text, which is exact. Blanks are left out, so that a new field changes no hash."""
     numbers = {name: _exact(value) for name in SLAB_NUMBERS if (value := getattr(slab, name)) is not None}
     amounts = {name: _exact(value) for name, value in slab.amounts.items()}
-    return {"slab_id": slab.slab_id, **numbers, "extra": slab.extra, "amounts": amounts}
+    times = {"times": _times(slab)} if slab.times else {}
+    return {"slab_id": slab.slab_id, **numbers, "extra": slab.extra, "amounts": amounts, **times}
+
+
+def _times(slab: Slab) -> dict[str, str]:
+    return {name: time.isoformat(" ") for name, time in slab.times.items()}
 
 
 def _slab(record: dict[str, Any]) -> Slab:
@@ -96,7 +103,8 @@ def _slab(record: dict[str, Any]) -> Slab:
         if (text := record.get(name)) is not None
     }
     amounts = {name: Decimal(text) for name, text in record["amounts"]}
-    return Slab(record["slab_id"], **numbers, extra=dict(record["extra"]), amounts=amounts)
+    times = {name: datetime.fromisoformat(text) for name, text in record.get("times", ())}
+    return Slab(record["slab_id"], **numbers, extra=dict(record["extra"]), amounts=amounts, times=times)
 
 
 @lru_cache(maxsize=2**14)  # a pool has few distinct numbers

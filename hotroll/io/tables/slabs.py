@@ -147,7 +147,7 @@ def _rule_columns(
         return found[0]
 
     stepped = {rule.column: find("transition", rule.column) for rule in rules.transition}
-    return stepped, {rule.column: find("unit_total", rule.column) for rule in rules.unit_total}
+    return stepped, {rule.column: find("unit_total", rule.column) for rule in rules.unit_total if rule.column}
 
 
 def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[str, Column]) -> dict[str, list[str]]:

@@ -11,10 +11,10 @@ from hotroll.io.tables.numbers import is_blank, read_numbers, rounded
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.vocabulary import FIELDS, KILOGRAMS
 from hotroll.model.errors import InputError
+from hotroll.model.figures import STEEL_KG_PER_M3
 from hotroll.model.rules import ColumnSource
 from hotroll.model.wording import listed
 
-STEEL_KG_PER_M3 = 7850
 _MM2_PER_M2 = 10**6
 
 

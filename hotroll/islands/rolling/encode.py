@@ -77,9 +77,10 @@ def _totals(slabs: Sequence[Slab], rules: Rules) -> tuple[np.ndarray, np.ndarray
     amounts = np.zeros((len(slabs), len(rules.unit_total)), np.int64)
     totals = np.zeros(len(rules.unit_total), layout.TOTAL)
     for i, total in enumerate(rules.unit_total):
-        amounts[:, i] = [milli(slab.amounts[total.column]) for slab in slabs]
+        amounts[:, i] = [milli(total.amount(slab)) for slab in slabs]
         typical = np.abs(amounts[:, i]).sum() // max(1, len(slabs))
-        totals[i] = milli(total.min, -NO_LIMIT), milli(total.max), max(1, typical)
+        least, most = (None, None) if total.if_any or total.price else (total.min, total.max)
+        totals[i] = milli(least, -NO_LIMIT), milli(most), max(1, typical)
     return amounts, totals
 
 

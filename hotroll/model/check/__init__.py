@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
+from hotroll.model.check.fault import as_breach
+from hotroll.model.check.plant import plan_totals
 from hotroll.model.check.routing import (
     distance,
     exact_sum,
@@ -14,10 +16,12 @@ from hotroll.model.check.routing import (
     with_stated_cost,
 )
 from hotroll.model.check.step import step_penalties
+from hotroll.model.check.times import time_faults
 from hotroll.model.check.unit import unit_breaches, warm_up_count
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import Instance, Pool, Routing, Slab
 from hotroll.model.rules import ZERO
+from hotroll.model.timetable import timetable
 from hotroll.model.wording import counted, listed
 
 __all__ = ["check", "distance", "known_members", "left_in_yard", "step_penalties", "warm_up_count", "with_stated_cost"]
@@ -44,15 +48,18 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
         *_each_once("slab", plan, required, lambda index: slabs[index].slab_id),
         *_unit_count("unit", list(units), rules.units.count, "units.count"),
     ]
-    penalty = ZERO
-    for number, members in units.items():
-        unit = [slabs[index] for index in members]
+    penalty, timings = ZERO, timetable(pool, plan)
+    rolled = {number: [slabs[index] for index in members] for number, members in units.items()}
+    for number, unit in rolled.items():
         penalty += sum(sum(step_penalties(a, b, rules).values()) for a, b in pairwise(unit))
         breaches += unit_breaches(number, unit, rules)
+        if timings:
+            breaches += (as_breach(number, fault, rules) for fault in time_faults(unit, timings[number], rules))
+    breaches += (as_breach(None, fault, rules) for fault in plan_totals(rolled, rules))
 
     parts = {
         "penalty": penalty,
-        "priced_breaches": sum((rules.soft[breach.rule] for breach in breaches if not breach.hard), ZERO),
+        "priced_breaches": sum((breach.cost for breach in breaches), ZERO),
         "skipped_slabs": sum((slab.skip_penalty or ZERO for slab in left_in_yard(pool, plan)), ZERO),
         "roll_changes": len(units) * rules.units.change_penalty if rules.units.count is None else ZERO,
     }

@@ -1,33 +1,17 @@
 """The rules that one unit must keep. A new rule is one more `yield` in the part of the unit that it concerns."""
 
-from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, pairwise
-from typing import NamedTuple
 
+from hotroll.model.check.fault import Fault, Faults, Number, Slabs, as_breach, beyond, length
+from hotroll.model.check.plant import order_faults, unit_totals
 from hotroll.model.check.step import matches, temp_jumps
 from hotroll.model.plan import Breach
 from hotroll.model.problem import Slab
 from hotroll.model.rules import RULE_KEYS, Rules
 from hotroll.model.wording import figure
 
-Number = Decimal | int
-Slabs = Sequence[Slab]
 _TOLERANCE = "same_width.tolerance_mm"
-
-
-class Fault(NamedTuple):
-    """A breach, before it is given its unit and its price."""
-
-    rule: str
-    slabs: Slabs
-    value: Number | None
-    limit: Number | None
-    key: str
-    text: str
-
-
-Faults = Iterator[Fault]
 
 
 def warm_up_count(slabs: Slabs, rules: Rules) -> int:
@@ -38,12 +22,8 @@ def warm_up_count(slabs: Slabs, rules: Rules) -> int:
     return [slab.width_mm >= shoulder for slab in slabs].index(True)
 
 
-def length(slabs: Slabs) -> Decimal:
-    return sum((slab.length_m for slab in slabs), Decimal(0))
-
-
 def unit_breaches(number: int, slabs: Slabs, rules: Rules) -> list[Breach]:
-    """Every breach within the non-empty unit `number`."""
+    """Every breach within the non-empty unit `number`, but for those of the clock."""
     warm = warm_up_count(slabs, rules)
     faults = chain(
         _totals(slabs, rules),
@@ -53,45 +33,23 @@ def unit_breaches(number: int, slabs: Slabs, rules: Rules) -> list[Breach]:
         _same_width_runs(slabs, rules),
         _banned_steps(slabs, rules),
         _windows(number, slabs),
+        order_faults(slabs, warm, rules),
     )
-    return [_breach(number, fault, rules) for fault in faults]
-
-
-def _breach(number: int, fault: Fault, rules: Rules) -> Breach:
-    ids = tuple(slab.slab_id for slab in fault.slabs)
-    place = f"unit {number}"
-    if ids:
-        place += f", slab {ids[0]}" if len(ids) == 1 else f", slabs {ids[0]} to {ids[-1]}"
-    value, limit = (None if amount is None else Decimal(amount) for amount in (fault.value, fault.limit))
-    hard = fault.rule not in rules.soft
-    return Breach(fault.rule, number, ids, value, limit, fault.key, hard, f"{place}: {fault.text}")
+    return [as_breach(number, fault, rules) for fault in faults]
 
 
 def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> list[Fault]:
     """A fault for each of the rule's declared keys that `value` does not keep."""
     faults = []
     for path, key in RULE_KEYS[rule].items():
-        faults += _beyond(rule, slabs, what, value, rules.value(key), path)
+        faults += beyond(rule, slabs, what, value, rules.value(key), path)
     return faults
-
-
-def _beyond(rule: str, slabs: Slabs, what: str, value: Number, limit: Number | None, key: str) -> list[Fault]:
-    """A fault if `value` is above `limit`, or below it for a `min` key. In `what`, `{}` stands for the value."""
-    if limit is None or (value >= limit if ".min" in key else value <= limit):
-        return []
-    before, _, after = what.rpartition("{}")  # not str.format: a user's column name may hold braces
-    side = "below the minimum" if value < limit else "above the limit"
-    return [Fault(rule, slabs, value, limit, key, f"{before}{figure(value)}{after}, {side} of {figure(limit)}")]
 
 
 def _totals(slabs: Slabs, rules: Rules) -> Faults:
     yield from _outside("unit_length", slabs, "the unit is {} m long", length(slabs), rules)
     yield from _outside("unit_slabs", slabs, "the unit's slab count is {}", len(slabs), rules)
-    for place, total in enumerate(rules.unit_total, start=1):
-        amount = sum(slab.amounts[total.column] for slab in slabs)
-        what = total.column + " adds up to {}"
-        yield from _beyond("unit_total", slabs, what, amount, total.min, f"unit_total[{place}].min")
-        yield from _beyond("unit_total", slabs, what, amount, total.max, f"unit_total[{place}].max")
+    yield from unit_totals(slabs, rules)
 
 
 def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
@@ -102,7 +60,7 @@ def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
         a, b = step
         rise, jump = b.width_mm - a.width_mm, abs(b.thickness_mm - a.thickness_mm)
         yield from _outside("warm_up_hardness", [a], "a warm-up slab has hardness {}", a.hardness, rules)
-        yield from _beyond("warm_up_width", step, "the warm-up narrows by {} mm", -rise, tolerance, _TOLERANCE)
+        yield from beyond("warm_up_width", step, "the warm-up narrows by {} mm", -rise, tolerance, _TOLERANCE)
         yield from _outside("warm_up_width", step, "the warm-up widens by {} mm", rise, rules)
         yield from _outside("warm_up_thickness", step, "thickness jumps by {} mm in the warm-up", jump, rules)
 
@@ -110,7 +68,10 @@ def _warm_up(unit: Slabs, count: int, rules: Rules) -> Faults:
 def _body_step(step: tuple[Slab, Slab], rules: Rules) -> Faults:
     (a, b), body, tolerance = step, rules.body, rules.same_width.tolerance_mm
     rise, thickness, hardness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm, b.hardness - a.hardness
-    yield from _beyond("width_rise", step, "the body widens by {} mm", rise, tolerance, _TOLERANCE)
+    if rise > tolerance:
+        most = rules.max_body_rise_mm
+        key = "body.max_width_rise_mm" if most == body.max_width_rise_mm else _TOLERANCE
+        yield from beyond("width_rise", step, "the body widens by {} mm", rise, most, key)
     if abs(rise) > tolerance and thickness and hardness:
         sizes = f"by {figure(rise)} mm, {figure(thickness)} mm and {figure(hardness)}"
         yield Fault("triple_change", step, 3, 2, "", f"width, thickness and hardness change at once, {sizes}")
@@ -148,7 +109,9 @@ def _banned_steps(slabs: Slabs, rules: Rules) -> Faults:
             if matches(ban, a, b):
                 before, after = (slab.extra.get(ban.column, "") for slab in (a, b))
                 text = f'the step in {ban.column} from "{before}" to "{after}" is banned'
-                yield Fault("banned_step", (a, b), None, None, f"transition[{place}].ban", text)
+                path = f"transition[{place}]"
+                text = f"{ban.label(path)}: {text}" if ban.name else text
+                yield Fault("banned_step", (a, b), None, None, f"{path}.ban", text, path)
                 break
 
 
@@ -161,5 +124,5 @@ def _windows(number: int, slabs: Slabs) -> Faults:
         elif slab.latest_unit is not None and number > slab.latest_unit:
             text = f"it is due by unit {slab.latest_unit}"
             yield Fault("unit_window", [slab], number, slab.latest_unit, "latest_unit", text)
-        yield from _beyond("position_window", [slab], "it starts at {} m", start, slab.latest_start_m, "latest_start_m")
+        yield from beyond("position_window", [slab], "it starts at {} m", start, slab.latest_start_m, "latest_start_m")
         start += slab.length_m

@@ -10,7 +10,7 @@ from typing import Any
 from hotroll.model.check import check
 from hotroll.model.plan import Breach, Plan
 from hotroll.model.problem import Pool
-from hotroll.model.rules import ENTRY_LISTS, INF, KEYS, PRICEABLE_RULES, ZERO, Rules
+from hotroll.model.rules import ENTRY_LISTS, ENTRY_RULES, INF, KEYS, PRICEABLE_RULES, ZERO, Rules
 from hotroll.model.wording import counted, figure, listed
 
 Changes = dict[str, Any]
@@ -34,6 +34,17 @@ class Remedy:
 def relaxing_key(breach: Breach) -> str:
     """The breach's key, unless that is no limit of its rule: a wider tolerance moves every warm-up and run."""
     return "" if breach.key in KEYS and KEYS[breach.key].rule != breach.rule else breach.key
+
+
+def pricing_key(breach: Breach, rules: Rules) -> str:
+    """The key that prices the breach, or that would; empty where none can."""
+    if breach.entry and breach.rule in ENTRY_RULES:
+        entry = rules.entry_at(breach.entry)
+        if entry.price is not None:
+            return f"{breach.entry}.{'penalty' if getattr(entry, 'rate', None) is None else 'rate'}"
+        if breach.hard and not getattr(entry, "is_plain", False):
+            return f"{breach.entry}.penalty"
+    return f"soft.{breach.rule}" if breach.rule in PRICEABLE_RULES else ""
 
 
 def value_of(rules: Rules, key: str) -> Any:

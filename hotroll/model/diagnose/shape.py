@@ -59,7 +59,7 @@ def _long_runs(pool: Pool, required: Sequence[Slab], most: Decimal) -> Iterator[
         return
     # Only with no tolerance and no rise is one width rolled in a single run of the body, and of the warm-up.
     one_way = "width_rise" not in rules.soft and (rules.warm_up is None or "warm_up_width" not in rules.soft)
-    if rules.units.count is None or rules.same_width.tolerance_mm or not one_way:
+    if rules.units.count is None or rules.max_body_rise_mm or not one_way:
         return
     room = rules.units.count * most * (1 if rules.warm_up is None else 2)
     by_width = defaultdict(list)

@@ -131,7 +131,7 @@ def _shuffled(rng: Random, units: list[list[Slab]], yard: Iterable[Slab], rules:
     rows = rng.sample(range(len(slabs)), len(slabs))
     table = slabs.copy()
     for row, slab in zip(rows, slabs, strict=True):
-        amounts = {total.column: Decimal(slab.extra[total.column]) for total in rules.unit_total}
+        amounts = {t.column: Decimal(slab.extra[t.column]) for t in rules.unit_total if t.column}
         table[row] = replace(slab, slab_id=f"G{row + 1:06}", amounts=amounts)
     in_order = iter(rows)
     return Pool(tuple(table), rules, name), Plan.of(islice(in_order, len(unit)) for unit in units)

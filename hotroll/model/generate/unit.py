@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from random import Random
 
+from hotroll.model.figures import STEEL_KG_PER_M3
 from hotroll.model.problem import Slab
 from hotroll.model.rules import Body, WarmUp
 
@@ -18,7 +19,6 @@ _GAUGES_MM = [Decimal(gauge) for gauge in ("2", "2.3", "2.5", "2.75", "3", "3.2"
 _GRADES = {1: ("SPHC", "SPHE"), 2: ("SPHD", "Q235B"), 3: ("SS400", "SPA-H"), 4: ("Q355B",), 5: ("S420MC",), 6: ("X65",)}
 _ORDER_SIZES = (1, 2, 2, 3, 3, 4, 5, 6, 8, 10, 14)
 _NARROWEST_MM = 900
-_STEEL_KG_PER_M3 = 7850
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _slabs(rng: Random, order: CustomerOrder, count: int) -> list[Slab]:
         660 - 15 * hardness + rng.choice((-10, 0, 0, 10)),
     )
     charge = rng.choice(("hot", "hot", "cold"))
-    kg_per_m = width * thickness * _STEEL_KG_PER_M3 / 10**6
+    kg_per_m = width * thickness * STEEL_KG_PER_M3 / 10**6
     usual = order.width_mm * rng.randint(15, 18) // 100  # in 100 kg
     slabs = []
     for _ in range(count):

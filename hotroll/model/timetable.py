@@ -1,0 +1,45 @@
+"""When each slab of a plan is rolled."""
+
+from collections import deque
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from hotroll.model.clock import Clock, lasting
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Pool
+
+
+class Timing(NamedTuple):
+    """Exact, so with fractions of a second where durations have them. A stop may lie between the two."""
+
+    start: datetime
+    end: datetime
+
+
+def timetable(pool: Pool, plan: Plan) -> dict[int, list[Timing]]:
+    """By unit, a timing for each of its slabs; empty where the rules have no clock."""
+    if (clock := pool.rules.clock) is None:
+        return {}
+    mill = _Mill(clock)
+    timings: dict[int, list[Timing]] = {}
+    for number, members in sorted(plan.units.items()):
+        if timings:
+            mill.work(lasting(clock.roll_change_seconds))
+        timings[number] = [mill.work(lasting(clock.duration(pool.slabs[member]))) for member in members]
+    return timings
+
+
+class _Mill:
+    def __init__(self, clock: Clock) -> None:
+        self._now, self._pauses = clock.start, deque(clock.pauses)
+
+    def work(self, needed: timedelta) -> Timing:
+        """Nothing starts during a stop, and work that meets one goes on after it."""
+        pauses = self._pauses
+        if pauses and pauses[0][0] <= self._now:
+            self._now = pauses.popleft()[1]
+        start, self._now = self._now, self._now + needed
+        while pauses and pauses[0][0] < self._now:
+            begin, end = pauses.popleft()
+            self._now += end - begin
+        return Timing(start, self._now)
