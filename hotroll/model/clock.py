@@ -29,6 +29,7 @@ class Clock:
     roll_change_min: Decimal = Decimal(0)
     slab_seconds: Decimal | None = None  # for slabs with no duration_s
     stops: tuple[Stoppage, ...] = ()  # as given: in any order, and perhaps overlapping
+    utc_offset: timedelta | None = None  # that the rules' times state; a table's must then state no other
 
     def duration(self, slab: Slab) -> Decimal:
         """In seconds, and above 0."""

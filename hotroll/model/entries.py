@@ -1,6 +1,6 @@
 """A plant's own rules. Each class is one `[[list]]` of the rules file, with its keys; `None` means no limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -26,6 +26,14 @@ class Entry:
     def price(self) -> Price | None:
         """The entry's own. `Rules.price` also looks under `[soft]`."""
         return None if self.penalty is None else Price(self.penalty)
+
+    def limit_keys(self) -> list[str]:
+        """The keys that can make a breach. An entry needs one of them, if its class has any."""
+        names = (field.name for field in fields(self) if not field.name.endswith("_unit"))
+        return [name for name in names if name.startswith(("min", "max", "from_", "to_", "section"))]
+
+    def limits_given(self) -> list[str]:
+        return [key for key in self.limit_keys() if getattr(self, key) is not None]
 
     def label(self, path: str) -> str:
         """What messages call the entry at `path`, such as `zone[2] "thin strip"`."""

@@ -162,6 +162,7 @@ class ColumnSource:
     row_number: bool = False
     unit: str | None = None  # of measure
     map: dict[str, Decimal | str] | None = None  # by the text under `header`
+    date_order: str | None = None  # of dates such as 01/02/2022: "dmy", "mdy" or "ymd"
 
     @property
     def reads(self) -> str | None:
@@ -246,7 +247,10 @@ class Rules:
 TABLE_HELP = {table.name: table.metadata["help"] for table in fields(Rules)}
 LIMIT_TABLES = {table.name: table.metadata["limits"] for table in fields(Rules) if "limits" in table.metadata}
 ENTRY_LISTS = [table.name for table in fields(Rules) if "entries" in table.metadata]
-ENTRY_RULES = [name for name in ENTRY_LISTS if name in RULES]  # whose entries are each an `Entry`
+ENTRY_CLASSES = {
+    table.name: table.metadata["entries"] for table in fields(Rules) if table.name in RULES.keys() & ENTRY_LISTS
+}
+ENTRY_RULES = list(ENTRY_CLASSES)  # whose entries are each an `Entry`
 KEYS = {
     f"{table}.{key.name}": Key(table, key.name, key.type in (int, int | None), **key.metadata)
     for table, limits in LIMIT_TABLES.items()

@@ -33,7 +33,7 @@ def time_span(seconds: Decimal) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
 
 
-def shown(cell: str | float | datetime | None) -> str:
+def shown(cell: str | float | Decimal | datetime | None) -> str:
     if isinstance(cell, datetime):
         return moment(cell)
     return "" if cell is None else cell if isinstance(cell, str) else figure(cell)

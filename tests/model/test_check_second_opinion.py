@@ -14,7 +14,8 @@ from hotroll.model.check import check
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import PRICEABLE_RULES, UNPRICEABLE_RULES
-from tests.model.pools import PLANT_RULES, random_pool
+from tests.model.pools import ENTRY_ONLY, PLANT_RULES, random_pool
+from tests.plant_pools import random_plan, random_problem, write_problem
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +39,9 @@ def verdict(score):
         ("day", "slabs.csv", "rules.toml", 10822),
         ("day", "slabs.csv", "rules_basic.toml", 10822),
         ("week", "slabs.csv", "rules.toml", 86354),
+        ("day", "slabs_clock.csv", "rules_clock.toml", 23822),
+        ("week", "slabs_clock.csv", "rules_clock.toml", 359354),
+        ("day", "slabs_plant.csv", "rules_plant.toml", 10822),
         ("week", "slabs_windows.csv", "rules_soft.toml", 359354),
     ],
 )
@@ -67,3 +71,25 @@ def test_both_agree_on_random_plans_under_random_rules(verify, tmp_path):
         assert verdict(score) == verify(*(tmp_path / name for name in ("slabs.csv", "rules.toml", "known_plan.csv")))
         seen |= score.counts.keys()
     assert seen == {*PRICEABLE_RULES, *UNPRICEABLE_RULES} - set(PLANT_RULES)
+
+
+@pytest.mark.parametrize(("name", "objective"), [("day", 1562), ("week", 8240)])
+@pytest.mark.needs("rolling")
+def test_the_known_plans_keep_the_plants_rules(data, verify, name, objective):
+    paths = [data / "rolling" / name / file for file in ("slabs_plant.csv", "rules_plant.toml", "known_plan.csv")]
+    limits = read_rules(paths[1])
+    pool = Pool(read_slabs(paths[0], limits).slabs, limits)
+    score = check(pool, read_plan(paths[2], pool))
+    assert verdict(score) == verify(*paths)
+    assert (score.objective, score.breaches) == (objective, ())
+
+
+def test_both_agree_under_random_rules_of_every_shape(verify, tmp_path):
+    rng, seen = Random(0), set()
+    for seed in range(150):
+        pool = random_problem(seed, rng.randint(1, 12), chance=0.7)
+        plan = random_plan(pool, rng)
+        score = check(pool, plan)
+        assert verdict(score) == verify(*write_problem(tmp_path, pool, plan)), seed
+        seen |= {(breach.rule, breach.hard) for breach in score.breaches}
+    assert seen >= {(rule, hard) for rule in (*ENTRY_ONLY, "unit_total") for hard in (True, False)}

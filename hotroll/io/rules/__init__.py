@@ -21,6 +21,8 @@ log = logging.getLogger(__name__)
 
 # Slips of people who write TOML by hand, and their remedies.
 _SLIPS = (
+    (r"(start|from|to)\s*=\s*\d+[-/.:]\d+[-/.:]?", "write a time in full, as in 2022-01-02 06:00:00"),
+    (r"=\s*\{[^}]*$", "keep all that is within braces on one line"),
     (r"^```", "remove the ``` lines that came with the copied text"),
     (r"[“”‘’„]", "use straight quotes"),
     (r"[，＝：＃［］　\u00a0]", "use plain ASCII spaces and punctuation"),

@@ -1,24 +1,24 @@
 """Turns the content of a rules file into `Rules`, or says all that is wrong with it."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import fields, replace
-from decimal import ROUND_HALF_UP, Decimal
-from numbers import Real
+from collections.abc import Mapping
+from dataclasses import fields
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
+from hotroll.io.rules.entries import EntryReader
+from hotroll.io.rules.values import PENALTY_TABLES, shown
 from hotroll.io.tables.headers import measure_named, weight_unit_in
 from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
+from hotroll.io.times import DATE_ORDERS, SECONDS
 from hotroll.model import rules as declared
+from hotroll.model.clock import DURATION
 from hotroll.model.errors import InputError
-from hotroll.model.rules import INF, KEYS, LIMIT_TABLES, Bands, ColumnSource, Penalty, Rules, Transition, UnitTotal
-from hotroll.model.wording import did_you_mean, figure
+from hotroll.model.rules import ENTRY_CLASSES, INF, LIMIT_TABLES, Bands, ColumnSource, Penalty, Rules
+from hotroll.model.wording import figure
 
-FORMATS = (1, 2)  # 2 adds tables as entries of [columns]; they are read under either number
-LARGEST = 10**9
+FORMATS = (1, 2, 3)  # see `writer.format_of`; all keys are read under any of these numbers
 MOST_FAULTS = 20
-_PENALTY_TABLES = [table.name for table in fields(Penalty)]
-_ALL_KEYS = [*KEYS, *(f"penalty.{name}" for name in _PENALTY_TABLES)]
-_NUMERIC_COLUMNS = ("width_mm", "thickness_mm", "hardness", "length_m")
 _ORIGINS = ("header", "value", "from_weight", "row_number")
 _UNITS = {"length": "mm, cm, m, km, in, ft or yd", "temperature": "C, F or K", "weight": "t, kg, lb or short ton"}
 
@@ -35,93 +35,38 @@ def rules_from_dict(data: Mapping[str, Any], source: str) -> Rules:
     raise InputError(f"{source}: {len(reader.faults)} faults in the rules:{lines}")
 
 
-class _Reader:
-    """Notes each fault and reads on, so that one message lists them all. A value of `None` counts as left out."""
-
-    def __init__(self) -> None:
-        self.faults: list[str] = []
-
-    def fault(self, key: str, cause: str) -> None:
-        self.faults.append(f"{key}: {cause}")
-
+class _Reader(EntryReader):
     def rules(self, data: Any) -> Rules | None:
         stamp = data.get("format", 1) if isinstance(data, Mapping) else 1
         if isinstance(stamp, bool) or stamp not in FORMATS:
             newer = isinstance(stamp, int) and stamp > FORMATS[-1]
             cause = f"these rules have format {stamp}, from a newer hotroll; upgrade hotroll"
-            self.fault("format", cause if newer else f"must be {' or '.join(map(str, FORMATS))}, not {_shown(stamp)}")
+            self.fault("format", cause if newer else f"must be 1 to {FORMATS[-1]}, not {shown(stamp)}")
             return None
         top = self.table(data, "", ["format", *declared.TABLE_HELP])
-        tables = self.table(top.get("penalty", {}), "penalty", _PENALTY_TABLES)
-        return Rules(
-            **{name: self.limits(top[name], name) for name in LIMIT_TABLES if name in top},
+        tables = self.table(top.get("penalty", {}), "penalty", PENALTY_TABLES)
+        clock = self.clock(top["clock"]) if "clock" in top else None
+        parts: dict[str, Any] = {name: self.limits(top[name], name) for name in LIMIT_TABLES if name in top}
+        for name, kind in ENTRY_CLASSES.items():
+            parts[name] = tuple(self.entry(kind, *entry) for entry in self.entries(top, name))
+        rules = Rules(
+            **parts,
+            clock=self.zoned(clock),
             penalty=Penalty(**{name: self.bands(bands, f"penalty.{name}") for name, bands in tables.items()}),
             transition=tuple(rule for entry in self.entries(top, "transition") for rule in self.transition(*entry)),
-            unit_total=tuple(self.unit_total(*entry) for entry in self.entries(top, "unit_total")),
             soft=self.prices(top.get("soft", {})),
             columns=self.columns(top.get("columns", {})),
         )
-
-    def table(self, data: Any, key: str, known: Collection[str] | None) -> dict[str, Any]:
-        if not isinstance(data, Mapping):
-            self.fault(key or "rules", f"must be a table of keys and values, not {_shown(data)}")
-            return {}
-        good = {}
-        for name, value in data.items():
-            if known is not None and name not in known:
-                homes = [f"[{full.split('.')[0]}]" for full in _ALL_KEYS if full.endswith(f".{name}")]
-                misplaced = homes and key != "soft"
-                remedy = f"it belongs under {' or '.join(homes)}" if misplaced else did_you_mean(str(name), known)
-                self.fault(f"{key}.{name}".removeprefix("."), f"unknown key; {remedy}")
-            elif value is not None:
-                good[name] = value
-        return good
-
-    def entries(self, top: dict[str, Any], name: str) -> Iterator[tuple[Any, str]]:
-        entries = top.get(name, [])
-        if not isinstance(entries, list | tuple):
-            self.fault(name, f"write [[{name}]], with double brackets, above each entry")
-            return
-        for place, entry in enumerate(entries, start=1):
-            yield entry, f"{name}[{place}]"
-
-    def number(self, value: Any, key: str, least: int = 0, unbounded: bool = False) -> Decimal:
-        """`value` to three decimals; it may be `inf` only if `unbounded`."""
-        if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or value == "inf"):
-            self.fault(key, f"must be a number{', without quotes' * isinstance(value, str)}, not {_shown(value)}")
-            return Decimal(least)
-        number = Decimal(value) if isinstance(value, int) else Decimal(str(value))
-        if unbounded and not number.is_nan() and number == INF:
-            return INF
-        if number.is_nan() or not least <= number <= LARGEST:
-            self.fault(key, f"must be from {least:,} to {LARGEST:,}, not {number}")
-            return Decimal(least)
-        rounded = number.quantize(Decimal("0.001"), ROUND_HALF_UP)
-        return rounded.normalize() if rounded % 1 else Decimal(int(rounded))
-
-    def limit(self, value: Any, key: str) -> Decimal | int | None:
-        least, whole = (KEYS[key].least, KEYS[key].whole) if key in KEYS else (0, False)
-        number = self.number(value, key, least, unbounded=key.rpartition(".")[2].startswith("max"))
-        if number == INF:
-            return None
-        if whole and number % 1:
-            self.fault(key, f"must be a whole number, not {number}")
-        return int(number) if whole else number
+        if rules.deadline and clock is None:
+            self.fault("deadline[1]", "a deadline needs a [clock], with the start of the plan")
+        for path, zone in rules.entries("zone"):
+            if zone.section == "warm_up" and rules.warm_up is None:
+                self.fault(f"{path}.section", "without a [warm_up] table no slab is in a warm-up; add one")
+        return rules
 
     def limits(self, data: Any, name: str) -> Any:
         table = self.table(data, name, [field.name for field in fields(LIMIT_TABLES[name])])
         return LIMIT_TABLES[name](**self.ranges(table, name))
-
-    def ranges(self, table: dict[str, Any], key: str) -> dict[str, Any]:
-        """The numbers in `table`, each minimum being at most its maximum."""
-        faults = len(self.faults)
-        values = {name: self.limit(value, f"{key}.{name}") for name, value in table.items()}
-        if len(self.faults) == faults:
-            for name, low in values.items():
-                partner = name.replace("min", "max", 1)
-                if low is not None and (high := values.get(partner)) is not None and low > high:
-                    self.fault(f"{key}.{name}", f"{figure(low)} is above {key}.{partner}, {figure(high)}")
-        return values
 
     def bands(self, data: Any, key: str) -> Bands:
         pairs = isinstance(data, list | tuple) and all(isinstance(b, list | tuple) and len(b) == 2 for b in data)
@@ -173,6 +118,9 @@ class _Reader:
             table["map"] = self.value_map(table["map"], name)
             if "header" not in table:
                 self.fault(f"{key}.map", "a map needs the header of the column that it reads")
+        if "date_order" in table and (table["date_order"] not in DATE_ORDERS or name in FIELDS):
+            orders = ", ".join(f'"{order}"' for order in DATE_ORDERS)
+            self.fault(f"{key}.date_order", f"must be one of {orders}, and is only for a column of times")
         if "unit" in table:
             self.unit_of_measure(table["unit"], name, weighed="from_weight" in table)
         return table["header"] if table.keys() == {"header"} else ColumnSource(**table)
@@ -188,78 +136,20 @@ class _Reader:
 
     def cell(self, value: Any, name: str, key: str) -> Decimal | str:
         """A value for the column `name`; "" is a blank."""
+        value = str(value) if isinstance(value, date) else value
         is_text = isinstance(value, str) and (name not in QUANTITIES or not value)
         return value.strip() if is_text else self.number(value, key)
 
     def unit_of_measure(self, unit: Any, name: str, weighed: bool) -> None:
         key, wanted = f"columns.{name}.unit", FIELDS[name].measure if name in FIELDS else None
+        if name == DURATION:
+            if not isinstance(unit, str) or unit not in SECONDS:
+                self.fault(key, f"must be s, min or h, not {shown(unit)}")
+            return
         if wanted is None:
             self.fault(key, f"{name} has no unit of measure to convert to; leave this out")
             return
         text = unit if isinstance(unit, str) else ""
         given = measure_named(text)
         if not (weight_unit_in(f"({text})") if weighed else given and given.quantity == wanted.quantity):
-            self.fault(key, f"must be {_UNITS['weight' if weighed else wanted.quantity]}, not {_shown(unit)}")
-
-    def header(self, value: Any, key: str) -> str:
-        if isinstance(value, str) and value.strip():
-            return value.strip()
-        found = "but is missing" if value is None else f"not {_shown(value)}"
-        self.fault(key, f"must be a column's name in quotes, {found}")
-        return ""
-
-    def unit_total(self, data: Any, key: str) -> UnitTotal:
-        table = self.table(data, key, ("column", "min", "max"))
-        column = self.header(table.pop("column", None), f"{key}.column")
-        total = UnitTotal(column, **self.ranges(table, key))
-        if total.min is None and total.max is None:
-            self.fault(key, "give min, max or both")
-        return total
-
-    def transition(self, data: Any, key: str) -> list[Transition]:
-        table = self.table(data, key, ("column", "from", "to", "penalty", "ban", "both_ways"))
-        rule = Transition(
-            self.header(table.get("column"), f"{key}.column"),
-            self.values(table.get("from"), f"{key}.from"),
-            self.values(table.get("to"), f"{key}.to"),
-            self.number(table.get("penalty", 0), f"{key}.penalty"),
-            self.flag(table.get("ban", False), f"{key}.ban"),
-        )
-        if rule.column in _NUMERIC_COLUMNS:
-            self.fault(f"{key}.column", f"{rule.column} is not a text column; price its jumps under [penalty]")
-        if rule.ban == ("penalty" in table):
-            self.fault(key, "give either a penalty or ban = true")
-        both_ways = self.flag(table.get("both_ways", False), f"{key}.both_ways")
-        return [rule, *self.way_back(rule, key)] if both_ways else [rule]
-
-    def way_back(self, rule: Transition, key: str) -> list[Transition]:
-        """Transitions for the reverse steps that `rule` does not match already."""
-        origins, targets = rule.from_values, rule.to_values
-        if origins == targets:
-            return []
-        if origins is not None and targets is not None:
-            sides = ((targets - origins, origins), (targets & origins, origins - targets))
-            return [replace(rule, from_values=a, to_values=b) for a, b in sides if a and b]
-        if not rule.ban and len(origins or targets or ()) > 1:
-            self.fault(f"{key}.both_ways", "a step within the list would pay twice; list the other side's values too")
-        return [replace(rule, from_values=targets, to_values=origins)]
-
-    def values(self, data: Any, key: str) -> frozenset[str] | None:
-        if data is None:
-            return None
-        values = data if isinstance(data, list | tuple) else [data]
-        if not values or not all(isinstance(value, str) for value in values):
-            self.fault(key, f"must be a value in quotes or a list of them, not {_shown(data)}")
-            return None
-        return frozenset(value.strip() for value in values)
-
-    def flag(self, value: Any, key: str) -> bool:
-        if not isinstance(value, bool):
-            self.fault(key, f"must be true or false, not {_shown(value)}")
-        return bool(value)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "a table"
-    return (repr(value) if isinstance(value, str) else str(value).lower())[:60]
+            self.fault(key, f"must be {_UNITS['weight' if weighed else wanted.quantity]}, not {shown(unit)}")

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 
 from hotroll.io.code_pages import misreadings
 from hotroll.io.tables.grid import quoted
@@ -19,23 +20,25 @@ def as_named(cells: Iterable[str], named: Collection[str]) -> list[str]:
     return [spellings.get(composed[text], composed[text]) for text in texts]
 
 
-def check_named_values(table: InputTable, rule: str, column: str, named: set[str], cells: Collection[str]) -> None:
-    """`named` are the values of `column` that the entries of [[`rule`]] name."""
-    present = set(cells)
-    absent, unnamed = sorted(named - present), present - named
-    for value in absent:
-        if not value.isascii() and (twins := sorted(misreadings(value) & unnamed)):
-            raise InputError(
-                f"{table.name}: {column} has {quoted(twins[0])} where a [[{rule}]] has {quoted(value)}, which is the "
-                "same text in another encoding. Save the rules file and the table as UTF-8."
-            )
-    folded = set(map(_folded, named))
-    if near := [quoted(value) for value in sorted(unnamed) if _folded(value) in folded]:
-        table.warn(f"{column} has {listed(near)}, which a [[{rule}]] spells otherwise and so misses.")
-    if absent:
-        values = listed(list(map(quoted, absent)), 40)
-        table.warn(f"a [[{rule}]] names {values}, which no slab has as its {column}. Check the spelling.")
+def check_named_values(table: InputTable, column: str, named: Mapping[str, set[str]], present: set[str]) -> None:
+    """`named` has, by what messages call each entry, the values of `column` that it names."""
+    unnamed = present.difference(*named.values())
+    for by, values in named.items():
+        absent = sorted(values - present)
+        for value in absent:
+            if not value.isascii() and (twins := sorted(misreadings(value) & unnamed)):
+                raise InputError(
+                    f"{table.name}: {column} has {quoted(twins[0])} where {by} has {quoted(value)}, which is the "
+                    "same text in another encoding. Save the rules file and the table as UTF-8."
+                )
+        folded = set(map(_folded, values))
+        if folded and (near := [quoted(value) for value in sorted(unnamed) if _folded(value) in folded]):
+            table.warn(f"{column} has {listed(near)}, which {by} spells otherwise and so misses.")
+        if absent:
+            missing = listed(list(map(quoted, absent)), 40)
+            table.warn(f"{by} names {missing}, which no slab has as its {column}. Check the spelling.")
 
 
+@lru_cache(maxsize=2**14)
 def _folded(value: str) -> str:
     return re.sub(r"[\s._-]|。", "", unicodedata.normalize("NFKC", value)).casefold()

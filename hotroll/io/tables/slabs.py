@@ -8,13 +8,12 @@ from itertools import pairwise
 from typing import Any
 
 from hotroll.io.tables.grid import quoted
-from hotroll.io.tables.guesses import guess_named
 from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
-from hotroll.io.tables.matching import ColumnsError, match_columns, warn_of_near_misses
-from hotroll.io.tables.named_values import as_named, check_named_values
-from hotroll.io.tables.numbers import decimal_mark, is_blank, is_error, parse_number, read_numbers, why_no_value
+from hotroll.io.tables.matching import match_columns, warn_of_near_misses
+from hotroll.io.tables.numbers import decimal_mark, is_blank, is_error, parse_number
 from hotroll.io.tables.quantities import lift_unit_from_cells, read_quantities
+from hotroll.io.tables.ruled import RuledColumns
 from hotroll.io.tables.sources import sources_in_force
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.unit_labels import complete_units, unit_key
@@ -51,26 +50,24 @@ def read_slabs(
     """Read a path, an Arrow table, or a pandas or polars frame."""
     table = load_table(source, rules.headers, REQUIRED, sheet, encoding)
     if table.own:
-        _drop_derived(table)
+        _drop_derived(table, timed=rules.clock is not None)
     sources = sources_in_force(table, rules.columns)
     matched = match_columns(table, rules.headers, sources, REQUIRED, FIELDS)
     if not table.numbers:
         raise InputError(f"{table.name} has a header but no slabs. Add a row for each slab.")
     if "unit" not in matched and "position" not in rules.columns:
         matched.pop("position", None)  # without units it is no rolling order; perhaps a place in the yard
-    stepped, summed = _rule_columns(table, matched, rules)
+    ruled = RuledColumns(table, matched, rules)
     numeric = {name: matched[name] for name in QUANTITIES if name in matched}
     for name, column in numeric.items():
         lift_unit_from_cells(FIELDS[name], column)
-    mark = decimal_mark(table, (numeric | summed).values(), decimal)
+    mark = decimal_mark(table, (numeric | ruled.read_as("number")).values(), decimal)
 
     ids = _unique_ids(table, matched["slab_id"])
     weighed = "length_m" in sources and sources["length_m"].from_weight is not None
     values = read_quantities(table, numeric, mark, weighed)
-    amounts = {name: values.get(name) or read_numbers(table, column, mark) for name, column in summed.items()}
+    ruled.read(values, mark)
     _check_windows(table, values)
-    for column in stepped.values():
-        _refuse_errors(table, column)
     if "unit" in matched:
         complete_units(table, matched["unit"])
     table.raise_faults()
@@ -78,32 +75,30 @@ def read_slabs(
     own_plan = _own_plan(table, matched, mark)
     if weighed:  # the weights themselves are carried through
         matched["length_m"] = Column("length_m", "", values["length_m"])
-    extra = _carried(table, matched, stepped | {name: summed[name] for name in summed if name not in FIELDS})
-    # A summed column goes out with decimal points, like the plan's other numbers.
-    extra |= {name: list(map(str, amounts[name])) for name in summed if name in extra and name not in stepped}
-    for name in stepped:
-        named = _named_values(rules, name)
-        extra[name] = as_named(extra[name], named)
-        check_named_values(table, "transition", name, named, extra[name])
+    extra = _carried(table, matched, {name: column for name, column in ruled.columns.items() if name not in FIELDS})
+    ruled.respell(extra)
     fields = [values.get(name) or [None] * len(ids) for name in QUANTITIES]
-    slabs = tuple(map(Slab, ids, *fields, _by_row(extra, len(ids)), _by_row(amounts, len(ids))))
+    slabs = tuple(map(Slab, ids, *fields, *(_by_row(each, len(ids)) for each in (extra, ruled.amounts, ruled.times))))
+    ruled.warn_of_idle_rules(slabs)
     headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
     return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
 
 
-def _drop_derived(table: InputTable) -> None:
+def _drop_derived(table: InputTable, timed: bool) -> None:
     """Leave out what hotroll worked out for a plan, and give back the headers that made way for it."""
-    table.columns = [each for each in table.columns if each.header == "position" or not _DERIVED.fullmatch(each.header)]
+    derived = re.compile(_DERIVED.pattern + "|start_at|end_at" * timed)
+    table.columns = [each for each in table.columns if each.header == "position" or not derived.fullmatch(each.header)]
     for column in table.columns:
         former = column.header.removeprefix("input_")
-        if _DERIVED.fullmatch(former.lower()) and former.lower() != "position":
+        if derived.fullmatch(former.lower()) and former.lower() != "position":
             column.header = former
     table.note("It is a plan of hotroll's, so its sections, starts, penalties and breaches are left out")
 
 
 def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]]:
+    """Blanks, which are None, are left out."""
     rows = zip(*columns.values(), strict=True) if columns else [()] * count
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    return [{name: cell for name, cell in zip(columns, row, strict=True) if cell is not None} for row in rows]
 
 
 def _unique_ids(table: InputTable, column: Column) -> list[str]:
@@ -122,32 +117,6 @@ def _check_windows(table: InputTable, values: Mapping[str, list[Any]]) -> None:
     for index, (earliest, latest) in enumerate(windows):
         if earliest and latest and earliest > latest:
             table.fault(index, f"earliest_unit {earliest} is after latest_unit {latest}")
-
-
-def _rule_columns(
-    table: InputTable, matched: Mapping[str, Column], rules: Rules
-) -> tuple[dict[str, Column], dict[str, Column]]:
-    """The columns of the transitions and of the unit totals, by the names that those rules use."""
-
-    def find(kind: str, name: str) -> Column:
-        found = [matched[name]] if name in matched else table.called(name)
-        if len(found) != 1:
-            cause = "several columns have that header" if found else "the table has no such column"
-            raise ColumnsError(
-                f"{table.name}: a [[{kind}]] of the rules needs the column {quoted(name)}, and {cause}. "
-                f"Its headers are: {listed([column.label for column in table.columns], 40)}.",
-                [guess_named(table, name, found)],
-                rules.columns,
-            )
-        if name in FIELDS and (kind == "transition" or name not in QUANTITIES[:4]):
-            raise InputError(
-                f"{table.name}: a [[{kind}]] cannot use {name}, which has a meaning of its own. Give the rule "
-                f"another name for it under [columns], beside {name}: my_{name} = {found[0].label}."
-            )
-        return found[0]
-
-    stepped = {rule.column: find("transition", rule.column) for rule in rules.transition}
-    return stepped, {rule.column: find("unit_total", rule.column) for rule in rules.unit_total if rule.column}
 
 
 def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[str, Column]) -> dict[str, list[str]]:
@@ -170,19 +139,6 @@ def _carried(table: InputTable, matched: Mapping[str, Column], ruled: Mapping[st
         table.note(f"Carried through as text: {listed(labels, 40)}")
     warn_of_near_misses(table, matched, plain)
     return {name: column.texts() for name, column in carried.items()}
-
-
-def _refuse_errors(table: InputTable, column: Column) -> None:
-    """As text, "#N/A" would be a grade that no ban names."""
-    if errors := set(filter(is_error, set(column.cells))):
-        for index, cell in enumerate(column.cells):
-            if cell in errors:
-                table.fault(index, f"{column.label} is {quoted(cell)}, {why_no_value(cell)}")
-
-
-def _named_values(rules: Rules, column: str) -> set[str]:
-    sides = [side for rule in rules.transition if rule.column == column for side in (rule.from_values, rule.to_values)]
-    return {value for side in sides for value in side or ()}
 
 
 def _own_plan(table: InputTable, matched: Mapping[str, Column], mark: str) -> Plan | None:

@@ -76,7 +76,7 @@ def test_encodings_and_line_ends_do_not_matter(read, encoding, end):
     ("text", "words"),
     [
         ("", "is empty"),
-        ("format = 3\nnovelty = 1", "format 3, from a newer hotroll"),
+        ("format = 4\nnovelty = 1", "format 4, from a newer hotroll"),
         ('format = "1"', "format: must be 1"),
         ("[unit]", "unit: unknown key; did you mean units"),
         ("[Units]", "did you mean units"),

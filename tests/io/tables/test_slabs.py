@@ -233,9 +233,9 @@ def test_a_transition_value_in_another_spelling_is_warned_of(read, other):
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        (Rules(transition=(Transition("family"),)), r'transition\]\] of the rules needs the column "family"'),
+        (Rules(transition=(Transition("family"),)), r'transition\[1\] of the rules needs the column "family"'),
         (Rules(transition=(Transition("hardness"),)), 'my_hardness = "hardness"'),
-        (Rules(unit_total=(UnitTotal("tonnes"),)), r'unit_total\]\] of the rules needs the column "tonnes"'),
+        (Rules(unit_total=(UnitTotal("tonnes"),)), r'unit_total\[1\] of the rules needs the column "tonnes"'),
         (Rules(unit_total=(UnitTotal("grade"),)), 'row 2: "grade" is "Q1", not a number'),
         (Rules(columns={"latest_unit": "Due"}), 'latest_unit = "Due", and there is no such column'),
         (Rules(columns={"width_mm": "grade", "length_m": "grade"}), "cannot be both"),
