@@ -1,5 +1,6 @@
 """`check`: score a plan made elsewhere."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from hotroll._api.plans import GivenPlan, given_plan, optional_plan
@@ -18,19 +19,23 @@ def check(
     baseline: Any = None,
     out: Location | None = None,
     overwrite: bool = False,
+    language: str | None = None,
+    print_columns: str | Iterable[str] | None = None,
 ) -> Result:
     """Score a plan by the rules, and save it as a run folder if `out` is given.
 
     `plan` and `baseline` are each a plan file, a run folder, a table, a `Result`, or a list of units, each a list of
     slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored.
     """
+    from hotroll.io.run.printing import printing_facts
     from hotroll.io.run.results import build_run
 
     instance = instance_of(problem)
     arguments.flag("overwrite", overwrite)
     given = _own_plan(problem) if plan is None else given_plan("plan", plan, problem)
     compared = optional_plan("baseline", baseline, problem)
-    result = Result(build_run(instance, given.plan, baseline=compared, stated_cost=given.stated_cost))
+    facts = printing_facts(instance, language, print_columns)
+    result = Result(build_run(instance, given.plan, facts=facts, baseline=compared, stated_cost=given.stated_cost))
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result

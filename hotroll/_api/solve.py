@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from hotroll._api.plans import given_plan, optional_plan
@@ -39,6 +40,8 @@ def solve(
     baseline: Any = None,
     bound: bool = False,
     bound_time_limit: float | None = None,
+    language: str | None = None,
+    print_columns: str | Iterable[str] | None = None,
     started_at: float | None = None,
     **settings: Any,
 ) -> Result:
@@ -71,8 +74,10 @@ def solve(
         driver = stack.enter_context(Driver.for_search(backend, address, options.islands))
         from hotroll._api.advice import refuse_impossible
         from hotroll._api.finish import finish
+        from hotroll.io.run.printing import printing_facts
         from hotroll.runtime.run import search
 
+        printing = printing_facts(instance, language, print_columns)
         refuse_impossible(instance, options.seed)
         folder = stack.enter_context(_claimed(out, overwrite, resume))
         outcome = search(
@@ -90,6 +95,7 @@ def solve(
         )
         if folder is not None and outcome.details["resumed"]:
             beginning = resumed_start(beginning, instance, folder)
+        outcome = replace(outcome, details=outcome.details | printing)
         run, folder = finish(
             instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
         )

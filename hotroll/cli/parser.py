@@ -10,6 +10,7 @@ from hotroll.cli.safe import printable
 from hotroll.model.options import (
     BACKENDS,
     BOUND_SECONDS,
+    LANGUAGES,
     OPTIONS,
     ROUNDINGS,
     Migration,
@@ -145,7 +146,7 @@ def _init(command: argparse.ArgumentParser) -> None:
 
 def _report(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", metavar="DIR", help="the --out folder of solve, check or sweep")
-    _baseline(command.add_argument)
+    _documents(command.add_argument)
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:
@@ -187,12 +188,14 @@ def _output(command: argparse.ArgumentParser, required: bool) -> Any:
     add("--out", metavar="DIR", required=required, help="a folder or pyarrow URI for the plan, tables and report")
     add("--overwrite", action="store_true", help="replace an earlier result in DIR")
     add("--json", action="store_true", help="print the summary as JSON, alone on standard output")
-    _baseline(add)
+    _documents(add)
     return add
 
 
-def _baseline(add: Any) -> None:
+def _documents(add: Any) -> None:
     add("--baseline", metavar="PLAN", help="a plan to compare with, such as the mill's own")
+    add("--language", choices=LANGUAGES, help="of the mill's sheet in plan.xlsx (default en)")
+    add("--print-columns", metavar="A,B,...", help="that sheet's columns, by the export's headers or hotroll's names")
 
 
 def _address(add: Any) -> None:

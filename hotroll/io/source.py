@@ -68,4 +68,5 @@ def pool_of(source: Any, rules: Rules, layout: Mapping[str, Any]) -> tuple[Pool,
     table = read_slabs(source, rules, **layout)
     for warning in table.warnings:
         log.warning("%s", warning)
-    return Pool(table.slabs, rules, Path(source).name if isinstance(source, str) else "table"), table
+    name = Path(source).name if isinstance(source, str) else "table"
+    return Pool(table.slabs, rules, name, headings=table.headings), table

@@ -18,6 +18,7 @@ Check = Callable[[str, Any], Any]  # from a name and a value to the clean value
 
 ALGORITHMS = get_args(Algorithm)
 BACKENDS = ("ray", "threads")
+LANGUAGES = ("en", "zh")
 ROUNDINGS = get_args(Rounding)
 BOUND_SECONDS = 60.0
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from hotroll.model.rules import Rules
 from hotroll.model.slab import SLAB_NUMBERS as SLAB_NUMBERS
@@ -37,11 +37,19 @@ class Rolled:
         return bool(self.units or self.begun)
 
 
+class Heading(NamedTuple):
+    """What the export calls a column."""
+
+    header: str
+    measure: str = ""  # the symbol of the unit that it was converted from, if it was
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
     slabs: tuple[Slab, ...]
     rules: Rules
     name: str = "pool"
+    headings: dict[str, Heading] = field(default_factory=dict, kw_only=True)  # by our names; only for printing
     rolled: Rolled = Rolled()
 
     @property

@@ -16,12 +16,12 @@ SIGNATURES = {
     hotroll.Problem.from_matrix: "costs * demands capacity units forbidden open",
     hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
     "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
-    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling share started_at",
-    hotroll.check: "problem plan * baseline out overwrite",
+    "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling share language print_columns started_at",
+    hotroll.check: "problem plan * baseline out overwrite language print_columns",
     hotroll.sweep: "campaign * out address on_progress",
     hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",
     hotroll.init: "slabs * out overwrite columns sheet encoding decimal",
-    hotroll.report: "folder * baseline",
+    hotroll.report: "folder * baseline language print_columns",
     hotroll.load: "folder *",
     hotroll.Result.save: "self out * overwrite",
 }

@@ -17,13 +17,14 @@ HOTROLL = [sys.executable, "-m", "hotroll"]
 SOLVE = "solve slabs.csv --rules rules.toml --out run --backend threads --islands 1"
 SLABS = "slab_id,width_mm,thickness_mm,hardness,length_m,unit\n{},1200,3,2,500,1\nb,1210,3,2,500,1\nc,1190,3,2,500,1\n"
 INPUT_FLAGS = "--rules --units --rounding --sheet --encoding --decimal --out --overwrite --json --baseline"
+INPUT_FLAGS += " --language --print-columns"
 FLAGS = {
     "solve": f"{INPUT_FLAGS} --resume --time-limit --generations --no-improvement --target --start --keep-units "
     "--bound --bound-time-limit --seed --islands --backend --address --algorithm --population --topology "
     "--migration-interval --migrants --no-anneal-elite --no-share --p-i --p-e --k --r --t0 --tf --repeats --cooling",
     "check": INPUT_FLAGS,
     "init": "--out --overwrite --column --sheet --encoding --decimal",
-    "report": "--baseline",
+    "report": "--baseline --language --print-columns",
     "sweep": "--out --address",
     "generate": "--out --overwrite --slabs --seed --units --distinct-temps --windows --optional --plant-rules",
 }

@@ -14,6 +14,7 @@ from hotroll.model.wording import shown
 MAX_ROWS = 5_000
 """A longer table would slow the page down; the files beside the page have every row."""
 
+_CHARTS = ("common.js", "coffins.js", "timeline.js")
 _ROWS_IN_VIEW = 10  # beyond this a table may scroll, which is easily missed
 
 
@@ -32,8 +33,13 @@ def page(title: str, verdict: str, good: bool, sections: Mapping[str, str], scri
         style=_asset("page.css"),
         data=json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         plotly=_plotly(),
-        script=_asset("common.js") + _asset(script),
+        script="".join(map(_asset, (*_CHARTS, "page.js", script))),
     )
+
+
+def chart_script() -> str:
+    """plotly and the charts of a rolling plan, for another page. It needs the colours at the top of page.css."""
+    return "\n".join([_plotly(), *map(_asset, _CHARTS)])
 
 
 def cards(figures: Iterable[Figure]) -> str:

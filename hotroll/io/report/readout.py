@@ -1,20 +1,26 @@
 """A run in a planner's words: the verdict, figures and listings that the workbook and the page share."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import islice
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from hotroll.io.run.plan_tables import carried_columns
 from hotroll.io.run.results import Run, build_run
-from hotroll.io.run.summary import BASELINE_CAVEAT
 from hotroll.model.check import left_in_yard
+from hotroll.model.clock import Stoppage
+from hotroll.model.figures import Share, plan_figures, slab_tonnes
 from hotroll.model.nested import flattened
 from hotroll.model.problem import Pool
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
 
-Cell = str | int | float | None
+Cell = str | int | float | datetime | None
+
+LENGTHS = ("length_m", "start_m", "latest_start_m")
 
 LABELS = {
     "unit": "Unit",
@@ -33,6 +39,9 @@ LABELS = {
     "latest_start_m": "Latest start (m)",
     "skip_penalty": "Skip penalty",
     "start_m": "Starts at (m)",
+    "start_at": "Starts",
+    "end_at": "Ends",
+    "tonnes": "Tonnes",
     "penalty": "Penalty",
     "breaches": "Breaches",
     "slabs": "Slabs",
@@ -43,6 +52,7 @@ LABELS = {
     "demand": "Demand",
     "load": "Load",
 }
+CARRIED_LABELS = {"weight_t": "Weight (t)", "grade": "Grade", "duration_s": "Duration (s)", "available_at": "Available"}
 _ROUTING_LABELS = LABELS | {"unit": "Route", "penalty": "Distance"}
 _MAX_NAMES = 40
 _PARTS = {part: part.replace("_", " ").capitalize() for part in OBJECTIVE_PARTS}
@@ -75,6 +85,10 @@ def labels(run: Run, columns: Sequence[str]) -> list[str]:
     return [column if column in own else label(run, column) for column in columns]
 
 
+def whole(length: Any) -> int | None:
+    return None if length is None else math.floor(length + 0.5)
+
+
 def title(run: Run) -> str:
     return f"{'Rolling plan' if isinstance(run.instance, Pool) else 'Routes'}: {run.instance.name}"
 
@@ -97,6 +111,7 @@ def figures(run: Run) -> Iterator[Figure]:
         yield Figure("Units", summary["units"], f"{_total(run, 'length_m') / 1000:,.1f} km of strip")
         left = len(left_in_yard(pool, run.plan))
         yield Figure("Slabs rolled", pool.size - left, f"{left:,} left in the yard" if left else "the whole pool")
+        yield from _managers_figures(pool, run)
     else:
         yield Figure("Distance", summary["penalty"])
         yield Figure("Routes", summary["units"], "" if pool.capacity is None else f"capacity {shown(pool.capacity)}")
@@ -104,6 +119,33 @@ def figures(run: Run) -> Iterator[Figure]:
     yield Figure("Breaches", hard + priced, f"{hard:,} hard, {priced:,} priced" if hard + priced else "")
     if bound := summary.get("bound"):
         yield Figure("Lower bound", bound["value"], _gap(bound))
+
+
+def _managers_figures(pool: Pool, run: Run) -> Iterator[Figure]:
+    found = plan_figures(pool, run.plan)
+    yield Figure("Tonnes", whole(float(found.tonnes)), "" if found.weighed else "worked out from the strips' sizes")
+    if found.start and found.end:
+        hours = round((found.end - found.start).total_seconds() / 3600, 1)
+        yield Figure("Hours", hours, f"{found.start:%Y-%m-%d %H:%M} to {found.end:%m-%d %H:%M}")
+    if (share := found.on_time) and share.of:
+        yield Figure("On time", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')} with a due date")
+    if (share := found.charged_hot) and share.of:
+        yield Figure("Charged hot", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')}")
+
+
+def _percent(share: Share) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{figure(1000 * share.slabs // share.of / 10)}%" if share.of else ""
+
+
+def stops(run: Run) -> list[Stoppage]:
+    """Those that fall within the plan's time, in order."""
+    units = run.tables["units"]
+    if not isinstance(pool := run.instance, Pool) or pool.rules.clock is None or not len(units):
+        return []
+    first, last = units["start_at"][0].as_py(), units["end_at"][-1].as_py()
+    within = (stop for stop in pool.rules.clock.stops if stop.start < last and stop.end > first)
+    return sorted(within, key=lambda stop: stop.start)
 
 
 def baseline_figure(baseline: Run) -> Figure:
@@ -119,19 +161,23 @@ def comparison(run: Run, baseline: Run) -> Listing:
     def column(of: Run) -> dict[str, Cell]:
         hard, priced = _breach_counts(of)
         cells = {label(of, "penalty"): of.summary["penalty"]}
-        if rolling:
+        if isinstance(pool := of.instance, Pool):
             cells |= {name: _part(of, key) for key, name in _PARTS.items() if _part(run, key) or _part(baseline, key)}
             cells |= {"Objective": of.summary["objective"], "Slabs rolled": len(of.tables["plan"])}
+            cells |= {name: value for name, value, _ in _managers_figures(pool, of)}
         cells |= {f"{label(of, 'unit')}s": of.score.units, "Breaches of hard rules": hard}
         return cells | ({"Breaches of priced rules": priced} if rolling else {})
 
     ours, theirs = column(run), column(baseline)
-    rows = [(name, ours[name], theirs[name]) for name in ours]
-    return Listing("Against the baseline", ("", "This plan", "Baseline"), rows, BASELINE_CAVEAT if rolling else "")
+    rows = [(name, ours[name], theirs.get(name)) for name in ours]
+    caveat = run.summary.get("baseline", {}).get("note", "")
+    return Listing("Against the baseline", ("", "This plan", "Baseline"), rows, caveat)
 
 
 def unit_listing(run: Run) -> Listing:
     units = run.tables["units"]
+    if isinstance(pool := run.instance, Pool):
+        units = _for_reading(pool, run)
     columns = [name for name in units.column_names if name != "feasible" and not name.startswith("penalty_")]
     verdicts = enumerate(zip(units["breaches"].to_pylist(), units["feasible"].to_pylist(), strict=True))
     marks = {row: "priced" if feasible else "hard" for row, (breaches, feasible) in verdicts if breaches}
@@ -139,9 +185,28 @@ def unit_listing(run: Run) -> Listing:
     return Listing(f"{label(run, 'unit')}s", headers, rows_of(units.select(columns)), marks=marks)
 
 
+def _for_reading(pool: Pool, run: Run) -> pa.Table:
+    """The units with their tonnes, lengths in whole metres and times to the minute."""
+    units, members = run.tables["units"].to_pydict(), [unit for _, unit in sorted(run.plan.units.items())]
+    tonnes = iter(slab_tonnes([pool.slabs[member] for unit in members for member in unit])[0])
+    columns: dict[str, list[Any]] = {}
+    for name, values in units.items():
+        if name == "length_m":
+            columns[name] = list(map(whole, values))
+            columns["tonnes"] = [round(math.fsum(islice(tonnes, len(unit))), 1) for unit in members]
+        elif name in ("start_at", "end_at"):
+            columns[name] = [f"{time:%Y-%m-%d %H:%M}" for time in values]
+        elif name != "total_weight_t":
+            columns[name] = values
+    return pa.table(columns)
+
+
 def breach_listing(run: Run) -> Listing:
     breaches = sorted(run.summary["breach_details"], key=lambda breach: not breach["hard"])
-    rows = [(b["unit"], b["rule"], "hard" if b["hard"] else "priced", b["message"], _remedy(run, b)) for b in breaches]
+    rows = [
+        (b["unit"], b.get("name") or b["rule"], "hard" if b["hard"] else "priced", b["message"], _remedy(run, b))
+        for b in breaches
+    ]
     marks = {row: "hard" if breach["hard"] else "priced" for row, breach in enumerate(breaches)}
     return Listing("Breaches", (label(run, "unit"), "Rule", "Kind", "What is wrong", "To allow it"), rows, marks=marks)
 
@@ -222,5 +287,6 @@ def _gap(bound: dict[str, Any]) -> str:
 
 def _remedy(run: Run, breach: dict[str, Any]) -> str:
     if isinstance(run.instance, Pool) and not breach["hard"]:
-        return f"allowed, for {figure(run.instance.rules.soft[breach['rule']])} points"
+        cost = breach["cost"] if "cost" in breach else run.instance.rules.soft[breach["rule"]]
+        return f"allowed, for {figure(cost)} points"
     return ways_to_allow(breach) or "correct the plan"

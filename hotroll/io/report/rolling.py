@@ -1,12 +1,18 @@
 """What the page shows of a rolling plan."""
 
 import heapq
+from datetime import datetime
 from typing import Any
 
-from hotroll.io.report import markup, readout
+import pyarrow as pa
+
+from hotroll.io.report import markup, readout, slab_rows
 from hotroll.io.report.readout import Listing
+from hotroll.io.report.rule_list import rule_listing
+from hotroll.io.report.words import WORDS, say
 from hotroll.io.run.plan_tables import KINDS, breach_rows, breaches_by_unit
 from hotroll.io.run.results import Run
+from hotroll.model.problem import Pool
 from hotroll.model.rules import RULES
 from hotroll.model.wording import shown
 
@@ -21,13 +27,21 @@ def overview(run: Run, baseline: Run | None) -> dict[str, str]:
         panels["Against the baseline"] = markup.table(readout.comparison(run, baseline))
     steps = costliest_steps(run)
     costs = markup.columns({steps.title: markup.table(steps, links="unit")}) if steps.rows else ""
-    return {"Coffins": markup.slot("thumbnails"), "Penalty": markup.columns(panels) + costs}
+    sections = {"Coffins": markup.slot("thumbnails")}
+    if _is_timed(run):
+        sections["Timeline"] = markup.slot("timelines") + markup.note(
+            "The units and the strips' widths by the clock; the gaps are roll changes. Below them is each slab that "
+            "misses a time, with the hours by which it does. Drag to zoom."
+        )
+    return sections | {"Penalty": markup.columns(panels) + costs}
 
 
 def details(run: Run, baseline: Run | None) -> dict[str, str]:
     sections = {"Units": markup.table(readout.unit_listing(run), links="unit") + markup.slot("profiles")}
     if yard := readout.yard_listing(run):
         sections[yard.title] = markup.table(yard)
+    if rules := rule_listing(run):
+        sections[rules.title] = markup.table(rules)
     return sections
 
 
@@ -47,30 +61,61 @@ def costliest_steps(run: Run) -> Listing:
     return Listing("Costliest steps", headers, rows)
 
 
-def chart_data(run: Run) -> dict[str, Any]:
+def chart_data(run: Run, language: str = "en") -> dict[str, Any]:
+    """What coffins.js and timeline.js draw, as JSON values."""
     plan = run.tables["plan"]
     ids = plan["slab_id"].to_pylist()
     breaches = breaches_by_unit(run.score)
-    units, first = [], 0
-    for unit in run.tables["units"].to_pylist():
-        own = ids[first : first + unit["slabs"]]
+    units = []
+    for unit, rows in slab_rows.unit_rows(run):
+        own = ids[rows.start : rows.stop]
         marks = [
             {"hard": b.hard, "text": b.message, "rows": breach_rows(own, b), "stretch": RULES[b.rule] == "stretch"}
             for b in breaches[unit["unit"]]
         ]
-        units.append(unit | {"first": first, "marks": marks})
-        first += unit["slabs"]
-    # Between these two stand the slab's own columns: windows, temperatures and whatever was carried.
-    hover = plan.column_names[plan.column_names.index("width_mm") : plan.column_names.index("start_m") + 1]
+        units.append({key: _json_value(cell) for key, cell in unit.items()} | {"first": rows.start, "marks": marks})
+    slabs = plan.drop_columns(["unit", "position", "section", "breaches"]).to_pydict()
+    for name in (field.name for field in plan.schema if pa.types.is_timestamp(field.type)):
+        slabs[name] = list(map(_json_value, slabs[name]))
+    # Between these two stand the slab's own columns and its start: windows, temperatures and whatever was carried.
+    hover = plan.column_names[plan.column_names.index("width_mm") : plan.column_names.index("penalty_width")]
+    names = zip(hover, readout.labels(run, hover), strict=True)
     return {
-        "slabs": plan.drop_columns(["unit", "position", "section", "breaches"]).to_pydict(),
-        "hover": list(zip(hover, readout.labels(run, hover), strict=True)),
+        "words": WORDS[language],
+        "slabs": slabs,
+        "hover": [(column, name if name == column else say(language, name)) for column, name in names],
         "units": units,
         "kinds": [
-            {"column": f"penalty_{kind}", "name": _kind_name(kind), "points": points}
+            {"column": f"penalty_{kind}", "name": say(language, _kind_name(kind)), "points": points}
             for kind, points in run.summary["penalty_by_kind"].items()
         ],
+        "timeline": _timeline(run, language) if _is_timed(run) else None,
     }
+
+
+def _is_timed(run: Run) -> bool:
+    return isinstance(run.instance, Pool) and run.instance.rules.clock is not None and bool(run.plan.units)
+
+
+def _timeline(run: Run, language: str) -> dict[str, Any]:
+    pool = run.instance
+    assert isinstance(pool, Pool)
+    misses: dict[str, dict[str, Any]] = {}
+    for row, breaches in slab_rows.row_breaches(run).items():
+        for breach in breaches:
+            if word := slab_rows.missed_time(pool, breach, language):
+                name = f"{word}: {entry.name or entry.column}" if (entry := pool.rules.entry_at(breach.entry)) else word
+                miss = misses.setdefault(
+                    name, {"name": name, "hard": breach.hard, "rows": [], "hours": [], "texts": []}
+                )
+                for key, value in {"rows": row, "hours": float(breach.value or 0), "texts": breach.message}.items():
+                    miss[key].append(value)
+    stops = [{"start_at": shown(s.start), "end_at": shown(s.end), "name": s.name} for s in readout.stops(run)]
+    return {"stops": stops, "misses": [miss for _, miss in sorted(misses.items())]}
+
+
+def _json_value(cell: Any) -> Any:
+    return shown(cell) if isinstance(cell, datetime) else cell
 
 
 def _kind_name(kind: str) -> str:

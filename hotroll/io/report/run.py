@@ -24,12 +24,12 @@ def run_page(run: Run) -> str:
     if not run.score.feasible:
         sections |= breaches  # what makes a plan unusable comes before anything else
     sections |= kind.overview(run, baseline) | breaches
+    sections |= kind.details(run, baseline)
     if len(run.tables["history"]):
         sections["Convergence"] = markup.slot("history") + markup.note(
             "The objective of each island's best plan, and of the global elite. A cross marks a plan that breaks a "
             "hard rule, whose repair may raise it. The first plans may lie above the chart: Autoscale shows them."
         )
-    sections |= kind.details(run, baseline)
     sections["About this run"] = markup.table(readout.provenance_listing(run))
     data = {
         "history": convergence(run),

@@ -10,6 +10,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from html import escape
 from itertools import islice
 
@@ -21,6 +22,7 @@ _TEXTS = "xl/sharedStrings.xml"
 _MAX_TEXT = 32_767  # Excel's limit for a cell, in UTF-16 units
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")  # or what looks like such an escape
 _ROWS_AT_ONCE = 2_000
+_DAY_ZERO, _FIRST_DAY = datetime(1899, 12, 30), datetime(1900, 3, 1)  # spreadsheets disagree on earlier ones
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,8 @@ def _cell_endings(column: Sequence[Cell], texts: _SharedTexts) -> Iterator[str]:
     def ending(cell: Cell) -> str:
         if cell is None or cell == "":
             return "/>"
+        if isinstance(cell, datetime):
+            cell = (cell - _DAY_ZERO) / timedelta(days=1) if cell >= _FIRST_DAY else cell.isoformat(" ")
         if isinstance(cell, str):
             return f' t="s"><v>{texts.number(cell)}</v></c>'
         return f"><v>{cell:.16G}</v></c>" if math.isfinite(cell) else ' t="e"><v>#NUM!</v></c>'

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from hotroll.io.rules import rules_from_dict, rules_to_dict
 from hotroll.io.run.layout import stamp_of, stamped
-from hotroll.model.problem import SLAB_NUMBERS, Instance, Pool, Routing, Slab
+from hotroll.model.problem import SLAB_NUMBERS, Heading, Instance, Pool, Routing, Slab
 
 UNIT_NUMBERS = ("earliest_unit", "latest_unit")
 _ROUTING_RULES = ("capacity", "rounding", "routes")
@@ -53,21 +53,24 @@ def problem_table(instance: Instance) -> pa.Table:
     table = pa.table(columns, schema)
     if any(slab.times for slab in slabs):
         table = table.append_column("times", pa.array(list(map(_times, slabs)), texts))
+    table = stamped(table, {"headings": instance.headings})
     return stamped(table, {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)})
 
 
 def problem_from_table(table: pa.Table, source: str) -> Instance:
     stamp = stamp_of(table.schema)
     if stamp["kind"] == "rolling":
-        return Pool(tuple(map(_slab, table.to_pylist())), rules_from_dict(stamp["rules"], source), stamp["name"])
+        headings = {name: Heading(*heading) for name, heading in stamp.get("headings", {}).items()}
+        slabs, rules = tuple(map(_slab, table.to_pylist())), rules_from_dict(stamp["rules"], source)
+        return Pool(slabs, rules, stamp["name"], headings=headings)
     arrays = {
         name: table[name].combine_chunks().flatten().to_numpy().reshape(len(table), -1).copy()
         for name in ("coords", "matrix")
         if name in table.column_names
     }
-    rules = {key: stamp[key] for key in _ROUTING_RULES}
+    limits = {key: stamp[key] for key in _ROUTING_RULES}
     names = {"name": stamp["name"], "items": tuple(stamp.get("items") or ()) or None, "depot": stamp.get("depot", 0)}
-    return Routing(table["demand"].to_numpy().copy(), vehicles=stamp.get("vehicles"), **names, **arrays, **rules)
+    return Routing(table["demand"].to_numpy().copy(), vehicles=stamp.get("vehicles"), **names, **arrays, **limits)
 
 
 def routing_rules(routing: Routing) -> dict[str, Any]:

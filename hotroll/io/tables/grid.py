@@ -35,6 +35,7 @@ class Grid:
     typed: bool = False  # made by a program: the first row is the header, and a point is a decimal point
     code_page: str | None = None  # where it was inferred
     merged_into: set[int] = field(default_factory=set)  # columns that a cell further left is merged across
+    printed: list["Grid"] = field(default_factory=list)  # the mill's sheets beside a plan of hotroll's
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -10,6 +10,7 @@ from hotroll.io.tables.grid import Grid, TooLargeError, quoted
 from hotroll.io.tables.header_rows import header_rows, is_own
 from hotroll.io.tables.headers import fields_in
 from hotroll.io.tables.layout import to_table
+from hotroll.io.tables.printed import is_mill_sheet
 from hotroll.io.tables.table import InputTable
 from hotroll.io.text import read_bytes
 from hotroll.model.errors import InputError
@@ -59,6 +60,7 @@ def _grid(
 
 def _only_sheet(book: "WorkbookReader", mapping: Mapping[str, str], wanted: tuple[str, ...]) -> Grid:
     grids, too_large = _grids(book)
+    printed = [grids.pop(sheet) for sheet in list(grids) if "Plan" in grids and is_mill_sheet(sheet, grids[sheet])]
     headers = {sheet: grid.rows[slice(*header_rows(grid, mapping))] for sheet, grid in grids.items()}
     found = {sheet: {name for row in rows for name in fields_in(row, mapping)} for sheet, rows in headers.items()}
     counts = {sheet: len(names.intersection(wanted)) for sheet, names in found.items()}
@@ -76,6 +78,7 @@ def _only_sheet(book: "WorkbookReader", mapping: Mapping[str, str], wanted: tupl
         sheets = listed([quoted(sheet) for sheet in fitting], 30)
         raise InputError(f"{book.name}: the table could be on any of the sheets {sheets}. Choose one with `sheet`.")
     grid = grids[fitting[0]]
+    grid.printed = printed
     if not own and (near := [sheet for sheet in grids if sheet not in fitting and counts[sheet] >= _ENOUGH_FIELDS]):
         grid.warnings.append(
             f"{grid.name} is read, and not {listed(list(map(quoted, near)))}. Choose another with `sheet`."

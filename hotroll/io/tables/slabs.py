@@ -20,7 +20,7 @@ from hotroll.io.tables.unit_labels import complete_units, unit_key
 from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
-from hotroll.model.problem import Slab
+from hotroll.model.problem import Heading, Slab
 from hotroll.model.rules import ColumnSource, Rules
 from hotroll.model.wording import listed
 
@@ -37,6 +37,7 @@ class SlabTable:
     notes: tuple[str, ...]  # how the file and each column were read
     warnings: tuple[str, ...]
     headers: dict[str, str | ColumnSource]  # where each of hotroll's names was found, as [columns] would say it
+    headings: dict[str, Heading]  # the same, as a printed sheet would
 
 
 def read_slabs(
@@ -81,7 +82,13 @@ def read_slabs(
     slabs = tuple(map(Slab, ids, *fields, *(_by_row(each, len(ids)) for each in (extra, ruled.amounts, ruled.times))))
     ruled.warn_of_idle_rules(slabs)
     headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
-    return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers)
+    headings = {name: _heading(name, column) for name, column in matched.items() if column.header and not column.origin}
+    return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers, headings)
+
+
+def _heading(name: str, column: Column) -> Heading:
+    ours, theirs = FIELDS[name].measure if name in FIELDS else None, column.measure
+    return Heading(column.header, theirs.symbol if ours and theirs and theirs != ours else "")
 
 
 def _drop_derived(table: InputTable, timed: bool) -> None:

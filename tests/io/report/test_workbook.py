@@ -55,7 +55,7 @@ def test_a_plan_with_no_rows_has_only_its_headers(small_pool):
 
 def test_a_broken_plan_says_so_on_every_printed_page(awkward):
     book = opened(awkward)
-    assert book.sheetnames == ["Summary", "Plan", "Breaches"]
+    assert book.sheetnames == ["Summary", "Plan", "Breaches", "Mill sheet"]
     assert all("Do not roll" in sheet.oddHeader.right.text for sheet in book)
     assert [cell.font.bold for cell in column(book["Plan"], "slab_id")] == [False] * 11 + [True]
     assert "soft.width_rise" in column(book["Breaches"], "To allow it")[0].value
