@@ -18,11 +18,12 @@ from hotroll.model.diagnose.changes import COUNT, KEEP, WINDOWS, Remedy, changed
 from hotroll.model.diagnose.excerpt import excerpt_of
 from hotroll.model.diagnose.trials import MOST_CHANGES, Trials
 from hotroll.model.errors import InputError
-from hotroll.model.holds import Holds
+from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.options import Migration, SearchOptions, Stop
 from hotroll.model.outcome import Outcome
 from hotroll.model.plan import Plan, Score
 from hotroll.model.problem import Instance, Pool
+from hotroll.model.rolled import from_unit_1
 from hotroll.model.wording import advice_lines, counted
 from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.run import search
@@ -38,6 +39,7 @@ _SLABS_PER_GENERATION = 200  # setting up a search of so many, and checking its 
 _LARGEST_REFUSED = 5_000  # slabs; beyond this a first plan takes longer than a refusal should
 _CHECKED_SLABS = 100_000  # over all remedies, each of which is checked on the whole pool
 _ANY_PLAN = 1e30  # a target that every feasible plan meets
+_RENUMBERED = "Below, unit {} is called unit 1, and units.count and plan totals are less the rolled units before it."
 _TAKEN = "The search ended with hard breaches, and a further short search found this plan. A longer one may do better."
 
 
@@ -64,7 +66,7 @@ class Advice(NamedTuple):
         return replace(run, summary=run.summary | {"advice": self.summary}, tables=tables)
 
 
-def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) -> Advice | None:
+def advice_after(run: Run, outcome: Outcome, holds: Holds, interrupted: Interrupt) -> Advice | None:
     """For a pool's run that ended with hard breaches. None if it is interrupted or fails."""
     if interrupted:
         return None
@@ -80,7 +82,8 @@ def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) 
         summary = {"finding": "nothing_found", "message": message, "remedies": [], "searches": 0, "cut_short": True}
         return Advice(summary, None)
     searcher = _Searcher(outcome.details["seed"], generations, seconds if timed else math.inf)
-    advice = searcher.guarded(lambda: _advice(pool, run.plan, run.score, keep, searcher, proven=False))
+    searcher.hold(pool, run.plan, holds)
+    advice = searcher.guarded(lambda: _advice(pool, run.plan, run.score, holds, searcher, proven=False))
     if searcher.interrupt:
         interrupted.request()
     return advice
@@ -88,6 +91,10 @@ def advice_after(run: Run, outcome: Outcome, keep: int, interrupted: Interrupt) 
 
 def refuse_impossible(instance: Instance, seed: int) -> None:
     """As `diagnose`, but with checked advice in the message where some is found."""
+    if isinstance(instance, Pool) and instance.rolled:
+        if reasons := obstacles(from_unit_1(instance)):
+            raise refusal(instance, [_RENUMBERED.format(instance.first_unit)] * (instance.first_unit > 1) + reasons)
+        return
     if not (reasons := obstacles(instance)):
         return
     advice = None
@@ -105,6 +112,12 @@ class _Searcher:
         self.interrupt = Interrupt()
         self._used, self._began = 0.0, math.inf
         self.searches = 0
+        self._holds, self._held, self._members = NO_HOLDS, Plan({}), dict[str, int]()
+
+    def hold(self, pool: Pool, plan: Plan, holds: Holds) -> None:
+        """Every search is to keep these holds on `plan`, whichever of the pool's slabs it is given."""
+        self._holds, self._held = holds, plan
+        self._members = {slab.slab_id: member for member, slab in enumerate(pool.slabs)}
 
     def guarded(self, work: Callable[[], Advice]) -> Advice | None:
         try:
@@ -125,8 +138,10 @@ class _Searcher:
         options = SearchOptions(self._seed ^ (self.searches + 1), migration=Migration(interval=length // _SHORTEST))
         stop = Stop(generations=length, target=None if to_the_end else _ANY_PLAN)
         given = start if start.units else None
+        places = {self._members[s.slab_id]: place for place, s in enumerate(pool.slabs) if s.slab_id in self._members}
+        holds = self._holds.carried_over(self._held, places, start, keep)
         try:
-            outcome = search(pool, options, stop, backend="inline", start=given, holds=Holds(keep))
+            outcome = search(pool, options, stop, backend="inline", start=given, holds=holds)
         except InputError:  # the kept units leave no room under this count
             return start
         if self.interrupt:  # the search may have taken the signal for its own
@@ -140,17 +155,20 @@ class _Searcher:
 def _advice_without_a_plan(pool: Pool, searcher: _Searcher) -> Advice:
     count = pool.rules.units.count
     plan = searcher.search(changed(pool, {COUNT: count and min(count, pool.size)}), Plan({}), 0, to_the_end=False)
-    return _advice(pool, plan, check(pool, plan), 0, searcher, proven=True)
+    return _advice(pool, plan, check(pool, plan), NO_HOLDS, searcher, proven=True)
 
 
-def _advice(pool: Pool, plan: Plan, score: Score, keep: int, searcher: _Searcher, proven: bool) -> Advice:
+def _advice(pool: Pool, plan: Plan, score: Score, holds: Holds, searcher: _Searcher, proven: bool) -> Advice:
     """`proven` says that arithmetic has ruled out every plan."""
-    excerpt = excerpt_of(pool, plan, {b.unit for b in score.breaches if b.hard and b.unit is not None}, keep)
+    keep, first = holds.keep_units, pool.first_unit
+    broken = {b.unit - first + 1 for b in score.breaches if b.hard and b.unit is not None}
+    excerpt = excerpt_of(from_unit_1(pool), Plan.of(plan.units.values()), broken, keep)
     trials = Trials(excerpt.pool, excerpt.plan, excerpt.keep, searcher)
     found = trials.remedies()[: max(1, _CHECKED_SLABS // pool.size)]
-    kept = [plan.units[number] for number in range(1, keep + 1)]
-    checked = [remedy_for(pool, excerpt.put_back(remedy.plan), kept) for remedy in found]
+    kept = [plan.units[number] for number in range(first, first + keep)]
+    checked = [remedy_for(pool, Plan.of(excerpt.put_back(each.plan).units.values(), first), kept) for each in found]
     remedies = [remedy for remedy in checked if remedy and len(remedy.changes) <= MOST_CHANGES]
+    remedies = [remedy for remedy in remedies if KEEP in remedy.changes or not any(holds.broken(plan, remedy.plan))]
     fewest = min((len(remedy.changes) for remedy in remedies), default=None)
     remedies = [remedy for remedy in remedies if len(remedy.changes) == fewest]
     summary = {

@@ -6,6 +6,7 @@ from typing import Any
 from hotroll._api.plans import GivenPlan, given_plan, optional_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result
+from hotroll._api.rolled import rolled_before
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
@@ -25,7 +26,8 @@ def check(
     """Score a plan by the rules, and save it as a run folder if `out` is given.
 
     `plan` and `baseline` are each a plan file, a run folder, a table, a `Result`, or a list of units, each a list of
-    slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored.
+    slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored. A plan from a
+    run folder goes on from what that run had as rolled.
     """
     from hotroll.io.run.printing import printing_facts
     from hotroll.io.run.results import build_run
@@ -33,6 +35,8 @@ def check(
     instance = instance_of(problem)
     arguments.flag("overwrite", overwrite)
     given = _own_plan(problem) if plan is None else given_plan("plan", plan, problem)
+    if isinstance(instance, Pool) and (pool := rolled_before(given, instance)) is not instance:
+        instance, given, problem = pool, given.read_for(pool), problem._with(pool)
     compared = optional_plan("baseline", baseline, problem)
     facts = printing_facts(instance, language, print_columns)
     result = Result(build_run(instance, given.plan, facts=facts, baseline=compared, stated_cost=given.stated_cost))

@@ -11,10 +11,11 @@ from hotroll.io.folder import InTheWayError
 from hotroll.io.run.results import Run, build_run
 from hotroll.io.run.store import Folder, amend_run, save_run
 from hotroll.model.errors import HotrollError
-from hotroll.model.holds import NO_HOLDS
+from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.outcome import Bound, Outcome
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
+from hotroll.model.rolled import from_unit_1
 from hotroll.runtime.interrupt import Interrupt
 from hotroll.runtime.precision import has_lost_precision, precision_facts, warn_of_lost_precision
 
@@ -35,7 +36,10 @@ def finish(
 
     def described(plan: Plan, bound: Bound | None = None) -> Run:
         facts = precision_facts(instance, plan) | ({"start": start.facts(plan)} if start else {})
-        return build_run(instance, plan, outcome=outcome, baseline=baseline, facts=facts, bound=bound)
+        previous = start.previous if start else None
+        return build_run(
+            instance, plan, outcome=outcome, baseline=baseline, facts=facts, bound=bound, previous=previous
+        )
 
     interrupted = Interrupt()
     interrupted.defer()
@@ -46,20 +50,17 @@ def finish(
         if folder is not None and (wants_advice or bound_seconds is not None):
             folder, saved_tables = save_run(folder, _timed(run, began), documents=False), set(run.tables)
         holds = start.holds if start else NO_HOLDS
-        advice = advice_after(run, outcome, holds.keep_units, interrupted) if wants_advice else None
+        advice = advice_after(run, outcome, holds, interrupted) if wants_advice else None
         # The paper's algorithms are run to be compared, so their result is never another search's plan.
         if advice and outcome.details["options"]["algorithm"] == "islands" and (found := advice.as_result()):
             plan, advice = found
-            if start and any(holds.broken(start.plan, plan)):
-                advice = None
-            else:
-                run, saved_tables = described(plan), set()
-                if folder is not None and bound_seconds is not None:
-                    folder = save_run(folder, _timed(run, began), documents=False)
+            run, saved_tables = described(start.no_worse(plan) if start else plan), set()
+            if folder is not None and bound_seconds is not None:
+                folder = save_run(folder, _timed(run, began), documents=False)
         if bound_seconds is not None:
             if outcome.stopped_by == "interrupt" or interrupted:
                 log.warning("the run was interrupted, so no bound was sought")
-            elif bound := _bound(run, bound_seconds, kept=holds.keep_units):
+            elif bound := _bound(run, bound_seconds, holds):
                 run = described(run.plan, bound)
         run = _timed(advice.added_to(run) if advice else run, began)
         if folder is not None:
@@ -72,16 +73,17 @@ def finish(
     return run, folder
 
 
-def _bound(run: Run, seconds: float, kept: int) -> Bound | None:
+def _bound(run: Run, seconds: float, holds: Holds) -> Bound | None:
     assert isinstance(run.instance, Pool)
-    if kept:
-        log.warning("the bound ignores the kept units: it holds for every plan, so its gap may never close")
+    if replace(holds, move_penalty=NO_HOLDS.move_penalty) != NO_HOLDS:
+        log.warning("the bound ignores the kept units, kept slabs and locks: it holds for all plans, so a gap may stay")
     try:
         with Interrupt().listening():
             from hotroll.bound import lower_bound
 
             log.info("Seeking a lower bound, for up to %g s (Ctrl-C skips it)", seconds)
-            return lower_bound(run.instance, seconds, run.plan if run.score.feasible else None)
+            incumbent = Plan.of(run.plan.units.values()) if run.score.feasible else None
+            return lower_bound(from_unit_1(run.instance), seconds, incumbent)
     except KeyboardInterrupt:
         log.warning("the bound was interrupted; the plan is kept without one")
     except Exception as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -142,6 +143,12 @@ class Problem:
     def _of(cls, instance: Instance, own_plan: Plan | None = None) -> Problem:
         problem = cls.__new__(cls)
         problem._instance, problem._own_plan = instance, own_plan
+        return problem
+
+    def _with(self, instance: Instance) -> Problem:
+        """Plans for `instance` are then read as this problem's are."""
+        problem = copy.copy(self)
+        problem._instance = instance
         return problem
 
     def _format_of(self, plan: Path) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from hotroll._api.holding import Request, request_of
 from hotroll._api.plans import given_plan, optional_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result, folder_at
@@ -37,6 +38,10 @@ def solve(
     resume: bool = False,
     start: Any = None,
     keep_units: int = 0,
+    keep_slabs: int | None = None,
+    locked_slabs: Iterable[str] | None = None,
+    locked_units: Iterable[int] | None = None,
+    move_penalty: float | None = None,
     baseline: Any = None,
     bound: bool = False,
     bound_time_limit: float | None = None,
@@ -52,8 +57,13 @@ def solve(
     and the best plan so far is returned. Always look at `Result.feasible`.
 
     `out` is a folder for the result and its checkpoints; `resume` goes on from the checkpoint there. `start` is a plan
-    to improve, whose first `keep_units` units stay as they are; `baseline` is a plan to compare with. Both take what
-    `check` takes. `bound` proves a lower bound after the search. The other settings are described in docs/python.md.
+    to improve and `baseline` a plan to compare with; both take what `check` takes. `bound` proves a lower bound after
+    the search. The other settings are described in docs/python.md.
+
+    The start's first `keep_units` units stay as they are, and so do its first `keep_slabs` slabs that are still in the
+    problem; with either, the slabs before them count as rolled. `locked_slabs` (ids) stay in their unit, and
+    `locked_units` (numbers) as they are. Each slab that changes unit costs the search `move_penalty`, which is no part
+    of the plan's objective.
     """
     if unknown := [name for name in settings if name not in OPTIONS]:
         raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
@@ -66,8 +76,11 @@ def solve(
     arguments.callback("on_progress", on_progress)
     _check_backend(backend, address)
     bound_seconds = _bound_seconds(instance, bound, bound_time_limit)
-    beginning = _start(problem, start, keep_units)
-    compared = optional_plan("baseline", baseline, problem)
+    request = request_of(keep_units, keep_slabs, locked_slabs, locked_units, move_penalty)
+    asked = _start(problem, start, request, options.algorithm)
+    beginning = _resumed(asked, instance, out) if resume is True and out is not None else asked
+    instance = beginning.instance if beginning else instance
+    compared = optional_plan("baseline", baseline, problem._with(instance))
     with ExitStack() as stack:
         stack.enter_context(Interrupt().listening())  # keeps a SIGTERM from the caller's handler until the plan is safe
         # Ray starts during the imports below.
@@ -86,15 +99,14 @@ def solve(
             stop,
             backend=backend,
             address=address,
-            start=beginning.plan if beginning else None,
-            holds=beginning.holds if beginning else NO_HOLDS,
+            start=asked.plan if asked else None,
+            holds=asked.holds if asked else NO_HOLDS,
+            origin=asked.origin() if asked and folder is not None else b"",
             folder=folder,
             resume=resume,
             on_progress=on_progress,
             driver=driver,
         )
-        if folder is not None and outcome.details["resumed"]:
-            beginning = resumed_start(beginning, instance, folder)
         outcome = replace(outcome, details=outcome.details | printing)
         run, folder = finish(
             instance, outcome, beginning, baseline=compared, bound_seconds=bound_seconds, folder=folder, began=began
@@ -131,15 +143,28 @@ def _bound_seconds(instance: Instance, bound: object, time_limit: object) -> flo
     return BOUND_SECONDS if time_limit is None else arguments.positive("bound_time_limit", time_limit)
 
 
-def _start(problem: Problem, source: object, keep_units: object) -> Start | None:
-    keep = arguments.whole("keep_units", keep_units, 0)
-    if isinstance(source, Start):
-        return source
-    if source is not None:
-        return start_from(given_plan("start", source, problem), problem._instance, keep)
-    if keep:
-        raise InputError("`keep_units` needs `start`, the plan whose units are to be kept")
-    return None
+def _start(problem: Problem, source: object, request: Request, algorithm: str) -> Start | None:
+    instance = problem._instance
+    if source is None:
+        for name in request.given:
+            raise InputError(f"`{name}` needs `start`, the plan whose units or slabs it speaks of")
+        return None
+    if not isinstance(instance, Pool) and (names := [name for name in request.given if name != "keep_units"]):
+        raise InputError(f"{instance.name}: is a routing problem, and {arguments.named(names)} is only for slab pools")
+    start = source if isinstance(source, Start) else start_from(given_plan("start", source, problem), instance, request)
+    if algorithm != "islands" and not start.holds.only_keeps_units:
+        raise InputError(f"{algorithm} keeps only whole units, and has no locks or move penalty; leave out `algorithm`")
+    return start
+
+
+def _resumed(asked: Start | None, instance: Instance, out: object) -> Start | None:
+    from hotroll.io.run.checkpoint import read_checkpoint
+    from hotroll.io.run.layout import CHECKPOINT
+
+    folder = folder_at("out", out)
+    if not folder.exists(CHECKPOINT):
+        return asked
+    return resumed_start(asked, instance, read_checkpoint(folder.read(CHECKPOINT), str(folder.sub(CHECKPOINT))).setup)
 
 
 @contextmanager

@@ -4,29 +4,34 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from hotroll._api.plans import GivenPlan, member_name, members_of
+from hotroll._api.holding import Request, holds_for
+from hotroll._api.plans import GivenPlan, member_name
+from hotroll._api.rolled import earlier_pool, rolled_since
 from hotroll.model.check import check
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.holds import Holds
+from hotroll.model.marks import marks
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
-from hotroll.model.wording import listed
+from hotroll.model.rolled import exported, with_count, with_rolled
 
 if TYPE_CHECKING:
-    from hotroll.io.folder import Folder
+    from hotroll.io.run.checkpoint import Setup
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Start:
-    instance: Instance
+    instance: Instance  # with what has been rolled
     plan: Plan  # with no unknown or repeated member
     holds: Holds
-    dropped: tuple[str, ...] | None  # None where a run is resumed without its start file
+    previous: Mapping[str, int]  # each slab's unit as given, by id, also where it is rolled or gone
+    dropped: tuple[str, ...] | None  # None where a checkpoint does not tell
     repeated: tuple[str, ...] | None
 
     def no_worse(self, found: Plan) -> Plan:
@@ -39,49 +44,96 @@ class Start:
 
     def facts(self, final: Plan) -> dict[str, Any]:
         """What changed between the start and the final plan, for the summary."""
-        before, after = _members(self.plan), _members(final)
-        return {
-            "kept_units": self.holds.keep_units,
-            "inserted": [member_name(self.instance, member) for member in sorted(after - before)],
+        from hotroll.io.run.summary import number
+
+        instance, holds = self.instance, self.holds
+        inserted = final.homes().keys() - self.plan.homes().keys()
+        facts = {
+            "kept_units": holds.keep_units,
+            "inserted": [member_name(instance, member) for member in sorted(inserted)],
             "dropped": self.dropped,
             "repeated": self.repeated,
         }
+        if not isinstance(instance, Pool):
+            return facts
+        changes = list(marks(instance, final, self.previous))
+        return facts | {
+            **{kind: [mark.slab_id for mark in changes if mark.plan_change == kind] for kind in ("moved", "rolled")},
+            "rolled_units": len(instance.rolled.units),
+            "kept_slabs": sum(map(len, holds.kept(self.plan).values())) - len(instance.rolled.begun),
+            "locked_slabs": [member_name(instance, member) for member in sorted(holds.locked)],
+            "locked_units": sorted(holds.locked_units),
+            "move_penalty": number(holds.move_penalty),
+            "move_cost": number(holds.move_cost(self.plan, final)),
+        }
+
+    def origin(self) -> bytes:
+        """What a checkpoint must hold for `resumed_start`, beside the plan and the holds."""
+        from hotroll.io.run.origin import origin_bytes
+
+        if not isinstance(self.instance, Pool):
+            return b""
+        facts = {"previous": self.previous, "dropped": self.dropped, "repeated": self.repeated}
+        return origin_bytes(self.instance, facts)
 
 
-def start_from(given: GivenPlan, instance: Instance, keep_units: int) -> Start:
-    """Drop vanished slabs and repeats from a plan, and refuse kept units that cannot stay exactly as given."""
+def start_from(given: GivenPlan, instance: Instance, request: Request) -> Start:
+    """Set aside what is rolled, drop vanished slabs and repeats, and refuse holds that cannot be kept."""
+    previous: dict[str, int] = {}
+    for number, names in sorted(given.names.items()):
+        previous |= {name: number for name in names if name not in previous}
+    newly_rolled = 0
+    _refuse_foreign(given, request)
+    if isinstance(instance, Pool):
+        earlier = earlier_pool(given, instance)
+        if request.keeps or (earlier and earlier.rolled):
+            instance = rolled_since(given, instance)
+            newly_rolled = sum(number < instance.first_unit for number in given.names if number)
+            given = given.read_for(instance)
+        elif given.names and (first := min(given.names)) not in given.plan.units:
+            log.warning("unit %d of the start has left the input; if it has been rolled, give `keep_slabs`", first)
     counts = Counter(member for unit in given.plan.units.values() for member in unit)
-    if not counts:
-        raise InputError("`start`: the plan holds none of this problem's slabs or customers; is it the right file?")
     repeated = tuple(member_name(instance, member) for member, count in counts.items() if count > 1)
     plan = _without_repeats(given.plan)
-    if keep_units:
-        _refuse_unkeepable(given, instance, keep_units, counts)
-        _refuse_no_room(plan, instance, keep_units)
-        _warn_of_kept_breaches(plan, instance, keep_units)
-    return Start(instance, plan, Holds(keep_units), tuple(dict.fromkeys(given.plan.unknown)), repeated)
+    holds = holds_for(request, given, plan, instance, newly_rolled)
+    if not holds.only_keeps_units:  # they go by unit numbers, and the search's have no gap
+        plan = Plan.of(plan.units.values(), instance.first_unit)
+    return Start(instance, plan, holds, previous, tuple(dict.fromkeys(given.plan.unknown)), repeated)
 
 
-def held_start(instance: Instance, plan: Plan, holds: Holds) -> Start:
-    """A `start` for `solve` that states its holds in full, locks included. `plan` is a plan for `instance` as it is."""
-    return Start(instance, _without_repeats(plan), holds, dropped=(), repeated=())
+def held_start(pool: Pool, plan: Plan, holds: Holds) -> Start:
+    """A `start` for `solve`, from a caller that has a plan for `pool` as it is, and holds that this plan keeps."""
+    previous = {member_name(pool, member): number for member, number in plan.homes().items()}
+    return Start(pool, _without_repeats(plan), holds, previous, dropped=(), repeated=())
 
 
-def resumed_start(given: Start | None, instance: Instance, folder: Folder) -> Start | None:
+def resumed_start(given: Start | None, instance: Instance, setup: Setup) -> Start | None:
     """A resumed run is bound by the start that it began with, whatever is given now."""
-    from hotroll.io.run.checkpoint import read_checkpoint
-    from hotroll.io.run.layout import CHECKPOINT
+    from hotroll.io.run.origin import read_origin
 
-    setup = read_checkpoint(folder.read(CHECKPOINT)).setup
     if setup.start is None:
         return None
+    if setup.origin and isinstance(instance, Pool):
+        stored, facts = read_origin(setup.origin)
+        pool = with_rolled(exported(instance), stored.rolled.units, stored.slabs)
+        count, gone = pool.rules.units.count, len(pool.rolled.units)
+        if count is not None and count + gone == stored.rules.units.count:  # it was taken to leave them out
+            pool = with_count(pool, count + gone)
+        return Start(pool, setup.start, setup.holds, facts["previous"], facts["dropped"], facts["repeated"])
     if given and (given.plan.units, given.holds) == (setup.start.units, setup.holds):
-        return given
-    return Start(instance, setup.start, setup.holds, dropped=None, repeated=None)
+        return replace(given, instance=instance)
+    homes = setup.start.homes() if isinstance(instance, Pool) else {}
+    # Another input is refused later, by its hash.
+    previous = {member_name(instance, member): number for member, number in homes.items() if member < instance.size}
+    return Start(instance, setup.start, setup.holds, previous, dropped=None, repeated=None)
 
 
-def _members(plan: Plan) -> set[int]:
-    return {member for unit in plan.units.values() for member in unit}
+def _refuse_foreign(given: GivenPlan, request: Request) -> None:
+    if given.plan.units:
+        return
+    if request.keep_slabs is None or given.earlier is None:
+        raise InputError("`start`: the plan holds none of this problem's slabs or customers; is it the right file?")
+    log.warning("the input has no slab of the start, so all of that counts as rolled; is it the right run folder?")
 
 
 def _without_repeats(plan: Plan) -> Plan:
@@ -92,51 +144,3 @@ def _without_repeats(plan: Plan) -> Plan:
             units[number] = fresh
             seen.update(fresh)
     return Plan(units)
-
-
-def _refuse_unkeepable(given: GivenPlan, instance: Instance, keep: int, counts: Counter[int]) -> None:
-    numbers = {*given.plan.units, *given.strangers}
-    if keep > len(numbers):
-        raise InputError(f"`keep_units` is {keep}, but the start has only {len(numbers)} units")
-    if given.plan.unknown and not given.strangers:
-        raise InputError(
-            f"`keep_units`: the start names unknown customers ({listed(given.plan.unknown)}); take them out"
-        )
-    for number in range(1, keep + 1):
-        refusal = f"`keep_units` is {keep}, but unit {number} of the start"
-        if number not in numbers:
-            raise InputError(f"{refusal} is missing; number its units from 1 with no gap")
-        if vanished := given.strangers.get(number):
-            raise InputError(
-                f"{refusal} holds {listed(vanished)}, which the input no longer has; "
-                "put that back in the input, take it out of the start, or keep fewer units"
-            )
-        if twice := [member_name(instance, m) for m in dict.fromkeys(given.plan.units[number]) if counts[m] > 1]:
-            raise InputError(f"{refusal} holds {listed(twice)}, which the start has more than once; correct the start")
-
-
-def _refuse_no_room(plan: Plan, instance: Instance, keep: int) -> None:
-    count = instance.rules.units.count if isinstance(instance, Pool) else instance.most_routes
-    if count is None:
-        return
-    if keep > count:
-        raise InputError(f"`keep_units` is {keep}, but the plan is to have only {count} units")
-    kept = {member for number in range(1, keep + 1) for member in plan.units[number]}
-    rest = [member for member in members_of(instance) if member not in kept]
-    if len(rest) < count - keep and (isinstance(instance, Pool) or instance.routes):
-        raise InputError(
-            f"`keep_units` is {keep}, which leaves {len(rest)} to plan for the other {count - keep} units; "
-            "keep fewer units or ask for fewer"
-        )
-    due = [m for m in rest if not isinstance(instance, Pool) or instance.slabs[m].skip_penalty is None]
-    if keep == count and due:
-        raise InputError(
-            f"`keep_units` is {keep}, which is every unit, and leaves no room for "
-            f"{listed([member_name(instance, member) for member in due])}; keep fewer units or ask for more"
-        )
-
-
-def _warn_of_kept_breaches(plan: Plan, instance: Instance, keep: int) -> None:
-    breaches = check(instance, plan).breaches
-    if rules := sorted({b.rule for b in breaches if b.hard and b.unit is not None and 1 <= b.unit <= keep}):
-        log.warning("the kept units break %s, so no plan that keeps them can be feasible", ", ".join(rules))

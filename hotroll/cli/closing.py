@@ -1,6 +1,7 @@
 """What a command shows when it is done: the units, the breaches and the verdict, or a sweep's summary."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from hotroll import Result, SweepResult
@@ -19,6 +20,7 @@ _UNIT_COLUMNS = {
     "penalty": "penalty",
     "breaches": "breaches",
 }
+_MARK_COLUMNS = {f"{change}_slabs": change for change in ("new", "moved", "gone", "rolled")}
 _ROUTE_HEADERS = {"unit": "route", "penalty": "distance"}
 _SWEEP_COLUMNS = {
     **{name: name for name in ("input", "setting", "runs", "feasible", "failed", "best", "mean", "spread")},
@@ -41,6 +43,8 @@ def show_result(result: Result) -> None:
     summary = result.summary
     is_routing = summary["kind"] == "routing"
     headers = _UNIT_COLUMNS | (_ROUTE_HEADERS if is_routing else {})
+    marked = [name for name in result.units.column_names if name in _MARK_COLUMNS]
+    headers |= {name: _MARK_COLUMNS[name] for name in marked if any(result.units[name].to_pylist())}
     _show_rows(result.units, headers, text_columns=0, whole_in="units.parquet")
     _show_breaches(summary["breach_details"])
     say()
@@ -115,15 +119,30 @@ def _remedy(breach: dict[str, Any]) -> str:
 def _start_lines(summary: dict[str, Any]) -> list[str]:
     if not (start := summary.get("start")):
         return []
-    lines = [f"From the start, {counted(start['kept_units'], 'unit')} kept as given."] if start["kept_units"] else []
+    lines = list(_held_lines(start))
     for key, what in (
+        ("moved", "Moved to another unit or to the yard"),
         ("inserted", "Inserted, as they were not in the start"),
         ("dropped", "Dropped from the start, as the input no longer has them"),
         ("repeated", "In the start more than once, and taken once"),
     ):
-        if start[key]:
+        if start.get(key):
             lines.append(f"{what} ({len(start[key]):,}): {listed(start[key], 20)}")
+    if start.get("move_cost"):
+        lines.append(f"The moves cost {figure(start['move_cost'])} points, which are no part of the objective.")
     return lines
+
+
+def _held_lines(start: dict[str, Any]) -> Iterator[str]:
+    if rolled := start.get("rolled"):
+        ends = rolled[0] if len(rolled) == 1 else f"{rolled[0]} to {rolled[-1]}"
+        yield f"Rolled, as the input no longer has them ({len(rolled):,}): {ends}"
+    if units := start.get("rolled_units"):
+        yield f"With {counted(units, 'unit')} rolled whole, the plan goes on from unit {units + 1:,}."
+    if start["kept_units"]:
+        yield f"From the start, {counted(start['kept_units'], 'unit')} kept as given."
+    if start.get("kept_slabs"):
+        yield f"In all, {counted(start['kept_slabs'], 'slab')} kept in place."
 
 
 def _yard_lines(summary: dict[str, Any]) -> list[str]:

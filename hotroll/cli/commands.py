@@ -15,7 +15,15 @@ from hotroll.model.uri import masked
 from hotroll.model.wording import counted, shell_word
 
 _PROBLEM_FLAGS = ("rules", "units", "rounding", "sheet", "encoding", "decimal")
-_CHIEF_FILES = ("plan.csv", "plan.sol", "left_in_yard.csv", "plan.xlsx", "report.html", "summary.json")
+_CHIEF_FILES = (
+    "plan.csv",
+    "plan.sol",
+    "left_in_yard.csv",
+    "plan_changes.csv",
+    "plan.xlsx",
+    "report.html",
+    "summary.json",
+)
 
 
 def solve(input: str, out: str, json: bool = False, **flags: Any) -> int:

@@ -101,6 +101,8 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("replanning and bounding").add_argument
     add("--start", metavar="PLAN", help="improve this plan or run folder; it may be incomplete or break rules")
     add("--keep-units", type=int, metavar="N", help="leave the start's first N units exactly as they are")
+    add("--keep-slabs", type=int, metavar="N", help="keep its first N slabs still in INPUT; those before are rolled")
+    add("--move-penalty", type=float, metavar="POINTS", help="for each slab that changes unit; not in the objective")
     add("--bound", action="store_true", help="prove a lower bound after the search (slab pools only)")
     add("--bound-time-limit", type=float, metavar="SECONDS", help=f"for the bound (default {BOUND_SECONDS:g})")
 

@@ -1,6 +1,6 @@
 """What a search must leave as its start has it, and what it pays for changing the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -42,6 +42,19 @@ class Holds:
         before, after = start.homes(), plan.homes()
         if any(before.get(slab) != after.get(slab) for slab in self.locked):
             yield "the unit of a locked slab"
+
+    def carried_over(self, held: Plan, places: Mapping[int, int], start: Plan, keep_units: int) -> "Holds":
+        """These holds on `held`, as far as `start` still keeps them: a plan for some of its slabs, at `places`."""
+        units = {number: tuple(places.get(member) for member in unit) for number, unit in held.units.items()}
+        leading = [units[number][: self.keep_slabs] for number in sorted(units)[self.keep_units :][:1]]
+        opening = [start.units[number][: self.keep_slabs] for number in sorted(start.units)[keep_units:][:1]]
+        locked = {units[number] for number in self.locked_units}
+        return Holds(
+            keep_units,
+            self.keep_slabs if opening and opening == leading else 0,
+            frozenset(places[member] for member in self.locked if member in places),
+            frozenset(number for number, unit in start.units.items() if unit in locked),
+        )
 
     def move_cost(self, start: Plan, plan: Plan) -> Decimal:
         return self.move_penalty * len(moved(start, plan))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from hotroll.model.rules import Rules
@@ -31,10 +32,22 @@ class Rolled:
 
     # Whole units, from unit 1. They are in neither pool nor plan. A slab of which no more is known is its id.
     units: tuple[tuple[Slab | str, ...], ...] = ()
-    begun: tuple[int, ...] = ()  # the members that open the next unit; they have left the export but not the pool
+    begun: tuple[int, ...] = ()  # the pool's last members, which have left the export and open the next unit
 
     def __bool__(self) -> bool:
         return bool(self.units or self.begun)
+
+    @cached_property
+    def known(self) -> dict[int, list[Slab]]:
+        """By whole unit, the slabs that count towards the clock and the plan totals."""
+        units = ([slab for slab in unit if isinstance(slab, Slab)] for unit in self.units)
+        return {number: slabs for number, slabs in enumerate(units, start=1) if slabs}
+
+    @cached_property
+    def homes(self) -> dict[str, int]:
+        """The whole unit of each slab, by id."""
+        units = enumerate(self.units, start=1)
+        return {slab if isinstance(slab, str) else slab.slab_id: number for number, unit in units for slab in unit}
 
 
 class Heading(NamedTuple):

@@ -1,12 +1,13 @@
 """When each slab of a plan is rolled."""
 
 from collections import deque
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from hotroll.model.clock import Clock, lasting
 from hotroll.model.plan import Plan
-from hotroll.model.problem import Pool
+from hotroll.model.problem import Pool, Slab
 
 
 class Timing(NamedTuple):
@@ -21,17 +22,28 @@ def timetable(pool: Pool, plan: Plan) -> dict[int, list[Timing]]:
     if (clock := pool.rules.clock) is None:
         return {}
     mill = _Mill(clock)
-    timings: dict[int, list[Timing]] = {}
-    for number, members in sorted(plan.units.items()):
-        if timings:
-            mill.work(lasting(clock.roll_change_seconds))
-        timings[number] = [mill.work(lasting(clock.duration(pool.slabs[member]))) for member in members]
-    return timings
+    for slabs in pool.rolled.known.values():
+        mill.roll(slabs)
+    return {number: mill.roll([pool.slabs[m] for m in members]) for number, members in sorted(plan.units.items())}
+
+
+def next_start(clock: Clock, units: Iterable[Sequence[Slab]]) -> datetime:
+    """When the unit after these begins."""
+    mill = _Mill(clock)
+    for slabs in units:
+        mill.roll(slabs)
+    return mill.work(timedelta()).start
 
 
 class _Mill:
     def __init__(self, clock: Clock) -> None:
-        self._now, self._pauses = clock.start, deque(clock.pauses)
+        self._clock, self._now, self._pauses = clock, clock.start, deque(clock.pauses)
+
+    def roll(self, slabs: Sequence[Slab]) -> list[Timing]:
+        """A unit, and the roll change after it."""
+        timings = [self.work(lasting(self._clock.duration(slab))) for slab in slabs]
+        self.work(lasting(self._clock.roll_change_seconds))
+        return timings
 
     def work(self, needed: timedelta) -> Timing:
         """Nothing starts during a stop, and work that meets one goes on after it."""

@@ -63,7 +63,7 @@ def test_each_setting_reaches_the_search(pool):
         ({"start": [["x"]]}, "holds none of this problem's"),
         ({"start": [A, B], "keep_units": 3}, "has only 2 units"),
         ({"start": [[*A, "gone"], B], "keep_units": 1}, "unit 1 of the start holds gone, which the input no longer"),
-        ({"start": [["gone"], B], "keep_units": 1}, "unit 1 of the start holds gone"),
+        ({"start": [["gone", *A], B], "keep_units": 1}, "unit 1 of the start opens with gone, .* run folder"),
         ({"start": [A, [*B, "a2"]], "keep_units": 1}, "holds a2, which the start has more than once"),
         (
             {"start": pa.table({"unit": [1, 3], "slab_id": ["a1", "b1"]}), "keep_units": 2},
@@ -92,7 +92,7 @@ def test_a_start_gains_the_new_slabs_and_loses_the_vanished_and_repeated_ones(po
     result = hotroll.solve(pool, start=start, keep_units=1, **QUICK)
     assert result.sequences == [["a2", "a4"], ["a1", "a3", *B]]
     changes = {"kept_units": 1, "inserted": ["a1", "a3", "b3", "b4"], "dropped": ["gone"], "repeated": ["b1"]}
-    assert result.summary["start"] == changes
+    assert changes.items() <= result.summary["start"].items()
 
 
 def test_a_kept_unit_that_breaks_a_rule_stays_with_a_warning(pool, caplog):

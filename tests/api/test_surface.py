@@ -16,6 +16,7 @@ SIGNATURES = {
     hotroll.Problem.from_matrix: "costs * demands capacity units forbidden open",
     hotroll.solve: "problem * time_limit generations no_improvement target on_progress seed islands backend address "
     "out overwrite resume start keep_units baseline bound bound_time_limit algorithm population anneal_elite "
+    "keep_slabs locked_slabs locked_units move_penalty "
     "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling share language print_columns started_at",
     hotroll.check: "problem plan * baseline out overwrite language print_columns",
     hotroll.sweep: "campaign * out address on_progress",

@@ -20,6 +20,7 @@ INPUT_FLAGS = "--rules --units --rounding --sheet --encoding --decimal --out --o
 INPUT_FLAGS += " --language --print-columns"
 FLAGS = {
     "solve": f"{INPUT_FLAGS} --resume --time-limit --generations --no-improvement --target --start --keep-units "
+    "--keep-slabs --move-penalty "
     "--bound --bound-time-limit --seed --islands --backend --address --algorithm --population --topology "
     "--migration-interval --migrants --no-anneal-elite --no-share --p-i --p-e --k --r --t0 --tf --repeats --cooling",
     "check": INPUT_FLAGS,

@@ -6,7 +6,8 @@ from typing import Any
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. A run is stamped with the oldest format that holds it, which `problem_table.format_of` tells."""
 
 SUMMARY = "summary.json"
 PROBLEM = "problem.parquet"
@@ -14,6 +15,7 @@ CHECKPOINT = "checkpoint.arrow"
 PLAN_CSV = "plan.csv"
 PLAN_SOL = "plan.sol"
 YARD_CSV = "left_in_yard.csv"
+CHANGES_CSV = "plan_changes.csv"
 WORKBOOK = "plan.xlsx"
 REPORT = "report.html"
 DOCUMENTS = (WORKBOOK, REPORT)
@@ -23,15 +25,17 @@ TABLE_FILES = {
     "history": "history.parquet",
     "migrations": "migrations.parquet",
     "yard": "left_in_yard.parquet",  # not yard.parquet, which is what a planner would call the input
+    "changes": "plan_changes.parquet",
     "advised": "advised_plan.parquet",  # with no CSV, which might be taken for the plan to roll
 }
 BASELINE = "baseline.parquet"
-RESULT_FILES = (SUMMARY, PROBLEM, PLAN_CSV, PLAN_SOL, YARD_CSV, WORKBOOK, REPORT, BASELINE, *TABLE_FILES.values())
+CSV_FILES = {"plan": PLAN_CSV, "yard": YARD_CSV, "changes": CHANGES_CSV}
+RESULT_FILES = (SUMMARY, PROBLEM, PLAN_SOL, *CSV_FILES.values(), *DOCUMENTS, BASELINE, *TABLE_FILES.values())
 
 
 def stamped(table: pa.Table, facts: Mapping[str, Any]) -> pa.Table:
     """Add `facts` to the JSON object that a table's metadata holds under the key `hotroll`."""
-    stamp = {"format_version": FORMAT_VERSION, **stamp_of(table.schema), **facts}
+    stamp = {"format_version": 1, **stamp_of(table.schema), **facts}
     return table.replace_schema_metadata({"hotroll": json.dumps(stamp, default=str)})
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from hotroll.io.run.mark_tables import MARK_COLUMNS
 from hotroll.io.run.problem_table import UNIT_NUMBERS
 from hotroll.model.check import distance, left_in_yard, step_penalties, warm_up_count
 from hotroll.model.check.routing import as_decimal, route_cost
@@ -59,7 +60,7 @@ def carried_columns(pool: Pool) -> dict[str, str]:
 
     Case is ignored, since spreadsheets and SQL ignore it.
     """
-    taken = {*_OWN_COLUMNS, *(_TIMES if pool.rules.clock else ())}
+    taken = {*_OWN_COLUMNS, *MARK_COLUMNS, *(_TIMES if pool.rules.clock else ())}
     names = {}
     for column in dict.fromkeys(column for slab in pool.slabs for column in slab.extra):
         name = column

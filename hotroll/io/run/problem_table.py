@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -14,7 +15,7 @@ import pyarrow as pa
 
 from hotroll.io.rules import rules_from_dict, rules_to_dict
 from hotroll.io.run.layout import stamp_of, stamped
-from hotroll.model.problem import SLAB_NUMBERS, Heading, Instance, Pool, Routing, Slab
+from hotroll.model.problem import SLAB_NUMBERS, Heading, Instance, Pool, Rolled, Routing, Slab
 
 UNIT_NUMBERS = ("earliest_unit", "latest_unit")
 _ROUTING_RULES = ("capacity", "rounding", "routes")
@@ -26,7 +27,7 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     if isinstance(instance, Pool):
         rules = rules_to_dict(replace(instance.rules, columns={}))  # what they select shows in the input
         if instance not in _input_hashes:
-            _input_hashes[instance] = _hash([_slab_record(slab) for slab in instance.slabs])
+            _input_hashes[instance] = _hash([*map(_slab_record, instance.slabs), *rolled_records(instance)])
         return {"input": _input_hashes[instance], "rules": _hash(rules)}
     digest = hashlib.sha256()
     for array in (instance.demands, instance.coords, instance.matrix):
@@ -36,13 +37,38 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     return {"input": digest.hexdigest(), "rules": _hash(routing_rules(instance))}
 
 
+def rolled_records(pool: Pool) -> list[Any]:
+    """What is rolled, to be hashed; nothing where nothing is."""
+    units = [[slab if isinstance(slab, str) else _slab_record(slab) for slab in unit] for unit in pool.rolled.units]
+    return [units, len(pool.rolled.begun)] if pool.rolled else []
+
+
+def format_of(instance: Instance) -> int:
+    """A reader of format 1 would take rolled slabs for slabs to plan."""
+    return 2 if isinstance(instance, Pool) and instance.rolled else 1
+
+
 def problem_table(instance: Instance) -> pa.Table:
     if isinstance(instance, Routing):
-        facts = {"kind": "routing", "name": instance.name, "items": instance.items, "depot": instance.depot}
+        facts: dict[str, Any] = {
+            "kind": "routing",
+            "name": instance.name,
+            "items": instance.items,
+            "depot": instance.depot,
+        }
         return stamped(_node_table(instance), facts | routing_rules(instance))
+    facts = {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)}
+    rolled = instance.rolled
+    if rolled:  # the slabs of whole rolled units follow the pool's, and None stands for each in the stamp
+        units = [[slab if isinstance(slab, str) else None for slab in unit] for unit in rolled.units]
+        facts["rolled"] = {"units": units, "begun": len(rolled.begun)}
+    table = _slab_table([*instance.slabs, *(slab for unit in rolled.known.values() for slab in unit)])
+    return stamped(table, facts | {"format_version": format_of(instance), "headings": instance.headings})
+
+
+def _slab_table(slabs: Sequence[Slab]) -> pa.Table:
     texts = pa.map_(pa.string(), pa.string())
     schema = pa.schema({**dict.fromkeys(("slab_id", *SLAB_NUMBERS), pa.string()), "extra": texts, "amounts": texts})
-    slabs = instance.slabs
     numbers = {name: map(attrgetter(name), slabs) for name in SLAB_NUMBERS}
     columns = {
         "slab_id": [slab.slab_id for slab in slabs],
@@ -53,16 +79,23 @@ def problem_table(instance: Instance) -> pa.Table:
     table = pa.table(columns, schema)
     if any(slab.times for slab in slabs):
         table = table.append_column("times", pa.array(list(map(_times, slabs)), texts))
-    table = stamped(table, {"headings": instance.headings})
-    return stamped(table, {"kind": "rolling", "name": instance.name, "rules": rules_to_dict(instance.rules)})
+    return table
+
+
+def _pool(slabs: list[Slab], stamp: dict[str, Any], source: str) -> Pool:
+    stored = stamp.get("rolled", {"units": [], "begun": 0})
+    size = len(slabs) - sum(unit.count(None) for unit in stored["units"])
+    rows = iter(slabs[size:])
+    units = tuple(tuple(next(rows) if name is None else name for name in unit) for unit in stored["units"])
+    rolled = Rolled(units, tuple(range(size - stored["begun"], size)))
+    headings = {name: Heading(*heading) for name, heading in stamp.get("headings", {}).items()}
+    return Pool(tuple(slabs[:size]), rules_from_dict(stamp["rules"], source), stamp["name"], rolled, headings=headings)
 
 
 def problem_from_table(table: pa.Table, source: str) -> Instance:
     stamp = stamp_of(table.schema)
     if stamp["kind"] == "rolling":
-        headings = {name: Heading(*heading) for name, heading in stamp.get("headings", {}).items()}
-        slabs, rules = tuple(map(_slab, table.to_pylist())), rules_from_dict(stamp["rules"], source)
-        return Pool(slabs, rules, stamp["name"], headings=headings)
+        return _pool(list(map(_slab, table.to_pylist())), stamp, source)
     arrays = {
         name: table[name].combine_chunks().flatten().to_numpy().reshape(len(table), -1).copy()
         for name in ("coords", "matrix")

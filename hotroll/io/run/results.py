@@ -1,16 +1,17 @@
 """A run's result in memory: the plan, re-scored by the checker, with its summary and tables."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple, get_type_hints
 
 import pyarrow as pa
 
-from hotroll.io.run.layout import FORMAT_VERSION, stamped
+from hotroll.io.run.layout import stamped
+from hotroll.io.run.mark_tables import marked
 from hotroll.io.run.plan_tables import plan_tables
-from hotroll.io.run.problem_table import fingerprint
+from hotroll.io.run.problem_table import fingerprint, format_of
 from hotroll.io.run.summary import (
     baseline_summary,
     bound_summary,
@@ -20,6 +21,7 @@ from hotroll.io.run.summary import (
     versions,
 )
 from hotroll.model.check import check, known_members, with_stated_cost
+from hotroll.model.marks import marks
 from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan, Score
 from hotroll.model.problem import Instance, Pool
@@ -33,7 +35,7 @@ class Run:
     plan: Plan
     score: Score
     summary: dict[str, Any]
-    tables: dict[str, pa.Table]  # plan, units, history, migrations; yard where slabs are optional or left out
+    tables: dict[str, pa.Table]  # plan, units, history, migrations; yard and changes where the run has such slabs
     baseline: Plan | None = None
 
 
@@ -46,14 +48,18 @@ def build_run(
     baseline: Plan | None = None,
     bound: Bound | None = None,
     stated_cost: Decimal | None = None,
+    previous: Mapping[str, int] | None = None,
 ) -> Run:
     """Score a plan and describe it. `facts` join the summary, but cannot replace what the checker found.
 
-    `stated_cost` is the cost that a solution file gives itself; a wrong one is a breach.
+    `stated_cost` is the cost that a solution file gives itself; a wrong one is a breach. `previous` is each slab's
+    unit in the plan that this one is made from, by id, and the tables mark what has changed since.
     """
     plan = plan.within(known_members(instance))
     score = with_stated_cost(check(instance, plan), stated_cost)
     tables = plan_tables(instance, plan, score)
+    if isinstance(instance, Pool) and (previous is not None or instance.rolled):
+        tables = marked(tables, list(marks(instance, plan, previous)))
     tables["history"] = _log_table(HistoryRow, outcome.history if outcome else [])
     tables["migrations"] = _log_table(MigrationRow, outcome.migrations if outcome else [])
 
@@ -96,7 +102,7 @@ def _search_facts(outcome: Outcome | None, facts: dict[str, Any]) -> dict[str, A
 
 def _identity(instance: Instance) -> dict[str, Any]:
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_of(instance),
         "kind": "rolling" if isinstance(instance, Pool) else "routing",
         "name": instance.name,
         "size": instance.size,

@@ -105,7 +105,7 @@ def load_run(folder: Folder) -> Run:
 def _plan_files(run: Run) -> dict[str, bytes]:
     if not isinstance(run.instance, Pool):
         return {layout.PLAN_SOL: _utf8(solution_text(run.plan, run.score.penalty, run.instance))}
-    names = {"plan": layout.PLAN_CSV, "yard": layout.YARD_CSV}
+    names = layout.CSV_FILES
     return {file: table_csv(run.tables[name], ".15g") for name, file in names.items() if name in run.tables}
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from datetime import datetime
 from operator import attrgetter
 
+from hotroll.io.run.problem_table import rolled_records
 from hotroll.model.columns import column_uses
 from hotroll.model.problem import SLAB_NUMBERS, Pool
 
@@ -31,6 +32,8 @@ def table_hash(pool: Pool) -> str:
         texts = [slab.extra.get(name, "") for slab in slabs]
         plain = {text: _plain(text) for text in set(texts)}
         columns[f"extra.{name}"] = [[plain[text] for text in texts], _as_rules_see(pool, name, texts)]
+    if pool.rolled:
+        columns["rolled"] = rolled_records(pool)
     return hashlib.sha256(json.dumps(columns, sort_keys=True).encode()).hexdigest()
 
 

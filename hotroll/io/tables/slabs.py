@@ -26,6 +26,7 @@ from hotroll.model.wording import listed
 
 REQUIRED = ("slab_id", "width_mm", "thickness_mm", "hardness", "length_m")
 _DERIVED = re.compile(
+    r"plan_change|previous_unit|"
     r"position|section|start_m|breaches|penalty(?:_(?:width|thickness|hardness|transition|\w+_temp))?"
 )
 

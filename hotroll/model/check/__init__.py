@@ -45,8 +45,8 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
     rules, slabs, units = pool.rules, pool.slabs, plan.units
     required = [index for index, slab in enumerate(slabs) if slab.skip_penalty is None]
     breaches = [
-        *_each_once("slab", plan, required, lambda index: slabs[index].slab_id),
-        *_unit_count("unit", list(units), rules.units.count, "units.count"),
+        *(list(_each_once("slab", plan, required, lambda index: slabs[index].slab_id)) or _as_begun(pool, plan)),
+        *_unit_count("unit", list(units), rules.units.count, "units.count", pool.first_unit),
     ]
     penalty, timings = ZERO, timetable(pool, plan)
     rolled = {number: [slabs[index] for index in members] for number, members in units.items()}
@@ -55,7 +55,9 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
         breaches += unit_breaches(number, unit, rules)
         if timings:
             breaches += (as_breach(number, fault, rules) for fault in time_faults(unit, timings[number], rules))
-    breaches += (as_breach(None, fault, rules) for fault in plan_totals(rolled, rules))
+    breaches += (
+        as_breach(None, fault, rules) for fault in plan_totals(pool.rolled.known | rolled, rules, pool.first_unit)
+    )
 
     parts = {
         "penalty": penalty,
@@ -91,12 +93,22 @@ def _each_once(noun: str, plan: Plan, required: Iterable[int], name: Callable[[i
         yield Breach("each_slab_once", None, names, Decimal(len(names)), ZERO, "", True, f"the plan {'; '.join(parts)}")
 
 
-def _unit_count(noun: str, numbers: Sequence[int], count: int | None, key: str) -> Iterable[Breach]:
-    used = len(numbers)
+def _as_begun(pool: Pool, plan: Plan) -> Iterator[Breach]:
+    """To put a rolled slab anywhere else would be to roll it twice."""
+    begun = pool.rolled.begun
+    if plan.units.get(pool.first_unit, ())[: len(begun)] != begun:
+        ids = tuple(pool.slabs[member].slab_id for member in begun)
+        message = f"unit {pool.first_unit} must open with the slabs that are rolled already, in order: {listed(ids)}"
+        yield Breach("each_slab_once", None, ids, Decimal(len(ids)), ZERO, "", True, message)
+
+
+def _unit_count(noun: str, numbers: Sequence[int], count: int | None, key: str, first: int = 1) -> Iterable[Breach]:
+    """The units before `first` are rolled."""
+    used = first - 1 + len(numbers)
     if count is not None and used != count:
-        message = f"the plan has {counted(used, noun)} instead of {count}"
-    elif list(numbers) != list(range(1, used + 1)):
-        message, key = f"the {noun}s are numbered {listed([str(n) for n in numbers])} instead of 1 to {used}", ""
+        message = f"the plan has {counted(used, noun)}{', with those rolled,' * (first > 1)} instead of {count}"
+    elif list(numbers) != list(range(first, used + 1)):
+        message, key = f"the {noun}s are numbered {listed([str(n) for n in numbers])} instead of {first} to {used}", ""
     else:
         return []
     return [Breach("unit_count", None, (), Decimal(used), Decimal(count or used), key, True, message)]

@@ -28,8 +28,11 @@ def order_faults(slabs: Slabs, warm_up: int, rules: Rules) -> Faults:
         yield from _zone(f"zone[{place}]", zone, slabs, warm_up)
 
 
-def plan_totals(units: Mapping[int, Slabs], rules: Rules) -> Faults:
+def plan_totals(units: Mapping[int, Slabs], rules: Rules, first: int = 1) -> Faults:
+    """The units before `first` are rolled, and a total of those alone drops out with them."""
     for place, total in enumerate(rules.plan_total, start=1):
+        if (total.to_unit or first) < first:
+            continue
         path = f"plan_total[{place}]"
         slabs = [slab for number, unit in units.items() if total.covers(number) for slab in unit]
         for fault in _total("plan_total", path, total, slabs):

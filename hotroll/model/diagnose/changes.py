@@ -113,7 +113,7 @@ def remedy_for(pool: Pool, plan: Plan, kept: Sequence[tuple[int, ...]] = ()) -> 
     """The least changes that make `plan` feasible, or None where none can. `kept` are the units it should open with."""
     changes: Changes = {}
     sizes: dict[str, Decimal | int] = {}
-    same = next((i for i, unit in enumerate(kept) if plan.units.get(i + 1) != unit), len(kept))
+    same = next((i for i, unit in enumerate(kept) if plan.units.get(pool.first_unit + i) != unit), len(kept))
     if same < len(kept):
         changes[KEEP], sizes[KEEP] = same, len(kept) - same
     allowed: dict[str, list[Breach]] = defaultdict(list)

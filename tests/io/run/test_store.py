@@ -123,8 +123,8 @@ def test_a_folder_of_format_1_opens_whole(tmp_path, name, size):
 
 
 def test_a_newer_format_is_refused(solved, save):
-    with pytest.raises(InputError, match="format 2, from a newer hotroll"):
-        load_run(save(replace(solved, summary=solved.summary | {"format_version": 2})))
+    with pytest.raises(InputError, match="format 3, from a newer hotroll"):
+        load_run(save(replace(solved, summary=solved.summary | {"format_version": 3})))
 
 
 @pytest.mark.parametrize("file", ["summary.json", "problem.parquet", "plan.parquet", "baseline.parquet"])
