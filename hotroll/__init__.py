@@ -4,6 +4,8 @@ The names in `__all__` are the whole public interface; every subpackage is priva
 """
 
 from hotroll._api.check import check
+from hotroll._api.columns import columns
+from hotroll._api.editing import WorkingPlan
 from hotroll._api.generate import generate
 from hotroll._api.init import init
 from hotroll._api.problem import Problem
@@ -26,8 +28,10 @@ __all__ = [
     "Result",
     "SweepProgress",
     "SweepResult",
+    "WorkingPlan",
     "__version__",
     "check",
+    "columns",
     "generate",
     "init",
     "load",

@@ -15,7 +15,8 @@ TREES = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in
 SEARCH = {"runtime", "coordinator", "islands", "model"}
 MAY_IMPORT = {
     "__main__": {"cli"},
-    "cli": {"hotroll", "model"},
+    "cli": {"hotroll", "board", "model"},
+    "board": {"hotroll", "model"},
     "hotroll": {"_api", "sweeps", *SEARCH},
     "_api": {"sweeps", "io", "bound", *SEARCH},
     "sweeps": {"io", *SEARCH},
@@ -71,9 +72,9 @@ def test_ray_stays_in_its_place():
     assert {module for module in users if not module.startswith("hotroll.runtime.ray.")} == {"hotroll.sweeps.tasks"}
 
 
-def test_the_command_line_uses_only_the_public_interface():
-    for module in (module for module in TREES if layer(module) == "cli"):
-        outside = {source for source in OWN[module] if layer(source) != "cli"}
+def test_the_command_line_and_the_board_use_only_the_public_interface():
+    for module in (module for module in TREES if layer(module) in ("cli", "board")):
+        outside = {source for source in OWN[module] if layer(source) != layer(module)} - {"hotroll.board"}
         assert outside <= {"hotroll", "hotroll.model.options", "hotroll.model.uri", "hotroll.model.wording"}, module
         names = {name for source, name in imports(module) if source == "hotroll" and name}
         for node in ast.walk(TREES[module]):

@@ -64,7 +64,7 @@ def _going_on(
     export: Pool, earlier: Pool | None, units: Sequence[Sequence[Slab | str]], begun: Sequence[Slab], given: GivenPlan
 ) -> Pool:
     if earlier is not None:
-        units, begun = _as_read_now(units, begun, earlier, export)
+        units, begun = as_read_now(units, begun, earlier, export)
     pool = _counted(
         with_rolled(export, units, begun), (earlier and earlier.rules.units.count) or max([0, *given.names])
     )
@@ -74,7 +74,7 @@ def _going_on(
     return pool
 
 
-def _as_read_now(
+def as_read_now(
     units: Sequence[Sequence[Slab | str]], begun: Sequence[Slab], earlier: Pool, export: Pool
 ) -> tuple[list[list[Slab | str]], list[Slab]]:
     from hotroll.io.tables.reread import reread

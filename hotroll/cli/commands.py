@@ -4,6 +4,7 @@ import json
 import sys
 import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +83,16 @@ def report(folder: str, **flags: Any) -> int:
     files = drawn.files
     screen.say("Wrote " + " and ".join(files[name] for name in ("report.html", "plan.xlsx") if name in files))
     _refuse_displaced(drawn, folder, "run the command again")
+    return 0
+
+
+def board(folder: str, port: int | None = None) -> int:
+    from hotroll.board import opened
+
+    with suppress(KeyboardInterrupt), opened(folder, port) as served:
+        screen.tell("Open this address in a browser on this machine. Ctrl-C stops the board, and your work is kept.")
+        print(served.address, flush=True)
+        served.run()
     return 0
 
 

@@ -78,6 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("check", _check, "INPUT [PLAN] [--rules FILE]", "score a plan and list its breaches"),
         ("init", _init, "SLABS", "write a rules file fitted to a slab table"),
         ("report", _report, "DIR", "draw the report of a run or a sweep again"),
+        ("board", _board, "[DIR]", "edit a plan on screen, in a page served to this machine alone"),
         ("sweep", _sweep, "CAMPAIGN.toml --out DIR", "run a campaign of inputs, seeds and settings"),
         ("generate", _generate, "--out DIR", "make up a pool, with rules that some plan is known to meet"),
     ):
@@ -149,6 +150,12 @@ def _init(command: argparse.ArgumentParser) -> None:
 def _report(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", metavar="DIR", help="the --out folder of solve, check or sweep")
     _documents(command.add_argument)
+
+
+def _board(command: argparse.ArgumentParser) -> None:
+    about = "holds the exports, and gets the saved runs; or a run folder to open (default: the current folder)"
+    command.add_argument("folder", metavar="DIR", nargs="?", default=".", help=about)
+    command.add_argument("--port", type=int, metavar="N", help="default: 8642, or any free one if that is taken")
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:

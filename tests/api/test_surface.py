@@ -23,11 +23,20 @@ SIGNATURES = {
     hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",
     hotroll.init: "slabs * out overwrite columns sheet encoding decimal",
     hotroll.report: "folder * baseline language print_columns",
+    hotroll.columns: "slabs * rules sheet encoding",
+    hotroll.WorkingPlan: "source * rules start keep_slabs",
+    hotroll.WorkingPlan.move: "self slabs unit before *",
+    hotroll.WorkingPlan.move_unit: "self unit to *",
+    hotroll.WorkingPlan.lock: "self * slabs units locked keep_slabs",
+    hotroll.WorkingPlan.places: "self slabs unit *",
+    hotroll.WorkingPlan.result: "self * language print_columns",
+    hotroll.WorkingPlan.view: "self part * language",
     hotroll.load: "folder *",
     hotroll.Result.save: "self out * overwrite",
 }
 MEMBERS = {
     hotroll.Problem: "from_matrix name kind size notes warnings",
+    hotroll.WorkingPlan: "state restore move move_unit lock places solve result view",
     hotroll.Result: "feasible penalty objective breaches summary sequences plan units history migrations yard save "
     "folder files displaced",
 }
@@ -41,7 +50,8 @@ FIELDS = {
 
 def test_the_public_names_are_these():
     classes = {"Breach", "HotrollError", "InputError", "Problem", "Progress", "Result", "SweepProgress", "SweepResult"}
-    functions = {"check", "generate", "init", "load", "report", "solve", "sweep"}
+    classes |= {"WorkingPlan"}
+    functions = {"check", "columns", "generate", "init", "load", "report", "solve", "sweep"}
     assert set(hotroll.__all__) == classes | functions | {"__version__"}
 
 

@@ -26,6 +26,7 @@ FLAGS = {
     "check": INPUT_FLAGS,
     "init": "--out --overwrite --column --sheet --encoding --decimal",
     "report": "--baseline --language --print-columns",
+    "board": "--port",
     "sweep": "--out --address",
     "generate": "--out --overwrite --slabs --seed --units --distinct-temps --windows --optional --plant-rules",
 }

@@ -36,6 +36,15 @@ def load_table(
     return table
 
 
+def sheet_names(path: str) -> list[str]:
+    """The visible sheets of a workbook; none for any other file."""
+    if not (data := read_bytes(path)).startswith(_WORKBOOK):
+        return []
+    from hotroll.io.tables.workbook import WorkbookReader
+
+    return WorkbookReader(data, path).visible
+
+
 def _grid(
     source: object, mapping: Mapping[str, str], wanted: tuple[str, ...], sheet: str | int | None, encoding: str | None
 ) -> Grid:

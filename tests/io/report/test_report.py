@@ -1,7 +1,5 @@
 """The pages, in headless Chromium. Any console error or network request fails the test that caused it."""
 
-import shutil
-
 import pyarrow as pa
 import pytest
 
@@ -11,20 +9,6 @@ from hotroll.model.generate import generate
 from hotroll.model.outcome import HistoryRow, Outcome
 from hotroll.model.plan import Plan
 from hotroll.sweeps.page import input_listing, sweep_page
-
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-QUIET += ["--disable-component-update", "--disable-sync", "--no-pings"]
-QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        pytest.skip("no Chromium on PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

@@ -1,0 +1,98 @@
+"""A plan as it was opened for editing, and the earlier plan against which changes are marked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from hotroll._api.editing.arrangement import Arrangement
+from hotroll._api.holding import Request
+from hotroll._api.plans import given_plan
+from hotroll._api.problem import Problem
+from hotroll._api.result import Result
+from hotroll._api.start import start_from
+from hotroll.io.source import rules_of
+from hotroll.model import arguments
+from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
+from hotroll.model.problem import Instance, Pool
+from hotroll.model.rules import Rules
+
+if TYPE_CHECKING:
+    from hotroll.io.run.results import Run
+
+
+@dataclass(frozen=True)
+class Opened:
+    arrangement: Arrangement
+    previous: Mapping[str, int] | None = None  # each slab's unit in the earlier plan, by id; an export has none
+    run: Run | None = None
+    arrived: frozenset[int] = frozenset()  # the slabs that the earlier plan's pool did not have
+
+    @cached_property
+    def members(self) -> dict[str, int]:
+        return {slab.slab_id: member for member, slab in enumerate(self.arrangement.pool.slabs)}
+
+
+def opened(source: object, rules: object, start: object, keep_slabs: int) -> Opened:
+    if not isinstance(source, Problem | Result):
+        arguments.refuse("source", "a Problem or a Result", source)
+    if isinstance(source, Result):
+        if start is not None or keep_slabs:
+            raise InputError("`start` and `keep_slabs` are for a Problem; a Result has its plan already")
+        return _from_run(source._run, None if rules is None else rules_of(rules))
+    if rules is not None:
+        raise InputError("`rules` are for a Result; give a problem's rules to Problem")
+    pool = _pool(source._instance)
+    if start is None:
+        return Opened(_arranged(pool, source._own_plan or Plan({})).keeping(keep_slabs))
+    given = given_plan("start", start, source)
+    begun = start_from(given, pool, Request(keep_slabs=keep_slabs))
+    now = _arranged(_pool(begun.instance), begun.plan)
+    known = {slab.slab_id for slab in (given.earlier or pool).slabs}
+    arrived = frozenset(member for member, slab in enumerate(now.pool.slabs) if slab.slab_id not in known)
+    return Opened(now.keeping(min(keep_slabs, now.still_to_roll)), begun.previous, arrived=arrived)
+
+
+def _from_run(run: Run, rules: Rules | None) -> Opened:
+    """What its search had to keep stays kept, and a replan's marks still speak of the plan before it."""
+    pool = _pool(run.instance) if rules is None else _under_rules(_pool(run.instance), rules)
+    now, held = _arranged(pool, run.plan), run.summary.get("start", {})
+    ids = set(held.get("locked_slabs", ()))
+    locked = [member for member, slab in enumerate(pool.slabs) if slab.slab_id in ids and now.can_lock(member)]
+    kept = held.get("kept_slabs", sum(map(len, now.units[: held.get("kept_units", 0)])))
+    now = now.with_locks(locked, now.plan.units.keys() & held.get("locked_units", ()), True)
+    previous: dict[str, Any] = {pool.slabs[member].slab_id: number for member, number in run.plan.homes().items()}
+    if "changes" in run.tables:
+        marks = run.tables["changes"].to_pylist()
+        previous |= {m["slab_id"]: m["previous_unit"] for m in marks if m["previous_unit"] or m["plan_change"] == "new"}
+    previous = {slab_id: number for slab_id, number in previous.items() if number is not None}
+    return Opened(now.keeping(min(kept, now.still_to_roll)), previous, run)
+
+
+def _under_rules(pool: Pool, rules: Rules) -> Pool:
+    from hotroll._api.rolled import as_read_now
+    from hotroll.io.tables.reread import reread
+
+    if rules == pool.rules:
+        return pool
+    if rules.columns != pool.rules.columns:
+        raise InputError(f"{pool.name}: a run holds its slabs as they were read; to change [columns], open the export")
+    changed = replace(pool, slabs=tuple(reread(pool.slabs, pool.rules, rules)), rules=rules)
+    units, _ = as_read_now(pool.rolled.units, (), pool, changed)
+    return replace(changed, rolled=replace(pool.rolled, units=tuple(map(tuple, units))))
+
+
+def _pool(instance: Instance) -> Pool:
+    if not isinstance(instance, Pool):
+        raise InputError(f"{instance.name}: is a routing problem, and only a plan of slabs can be edited")
+    return instance
+
+
+def _arranged(pool: Pool, plan: Plan) -> Arrangement:
+    """A plan made by hand may repeat a slab, skip a unit's number, or misplace the slabs that are rolled."""
+    homes = plan.homes() | dict.fromkeys(pool.rolled.begun, 0)
+    units = [tuple(m for m in dict.fromkeys(unit) if homes[m] == n) for n, unit in sorted(plan.units.items())] or [()]
+    return Arrangement(pool, tuple(filter(None, [pool.rolled.begun + units[0], *units[1:]])))

@@ -1,0 +1,96 @@
+"""The board in headless Chromium. Any console error, or request to elsewhere, fails the test that caused it."""
+
+import os
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import hotroll
+from tests.board.support import serving
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+AWKWARD = "<b>x</b>"
+
+
+@contextmanager
+def showing(browser, board):
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}, locale="en"), []
+    own = f"http://127.0.0.1:{board.port}/"
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda request: request.url.removeprefix("blob:").startswith(own) or faults.append(request.url))
+    page.goto(board.address)
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def export(tmp_path):
+    """The mill's own export if it is at hand, or else a generated one; each has a plan, and a width in doubt."""
+    if (real := Path(os.environ.get("HOTROLL_DATA", tmp_path), "forms", "mill_export.xlsx")).exists():
+        return real
+    plan = hotroll.check(hotroll.generate(150, seed=1, units=3)).plan
+    columns = plan.select(["unit", "slab_id", "thickness_mm", "hardness", "length_m"])
+    for header in ("Order width", "Coil width"):
+        columns = columns.append_column(header, plan["width_mm"])
+    columns.to_pandas().to_excel(tmp_path / "export.xlsx", index=False)
+    return tmp_path / "export.xlsx"
+
+
+def rows(page, pane):
+    return page.locator(".pane").nth(pane).locator(".row")
+
+
+def shown_objective(page):
+    return float(page.inner_text("#score-objective").replace(",", ""))
+
+
+def solve(page):
+    page.click("#solve")
+    page.fill("#seconds", "0.5")
+    page.click("#submit")
+    page.wait_for_selector("#search")
+    page.wait_for_selector("#score", timeout=300_000)  # the kernels may have to be compiled
+    expect(page.locator("#undo")).to_have_attribute("title", "Undo: Solve")
+    expect(page.locator("#dialog")).to_be_hidden()
+
+
+def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path):
+    lines = [f"unit,slab_id,width_mm,thickness_mm,hardness,length_m,{AWKWARD}"]
+    lines += [f"{1 + i // 3},{name},{1500 - 10 * i},3,2,500,{AWKWARD}" for i, name in enumerate([AWKWARD, *"bcdef"])]
+    with serving(tmp_path) as board:
+        board.upload("rules.toml", b"[clock]\nstart = 2030-01-01 06:00:00\nslab_seconds = 90\n")
+        board.upload("slabs.csv", "\n".join(lines).encode())
+        with showing(browser, board) as page:
+
+            def after(keys):
+                for key in keys.split():
+                    page.keyboard.press(key)
+                page.wait_for_selector("body:not([aria-busy=true])")
+                return " ".join("".join(unit).replace(AWKWARD, "x") for unit in board.units)
+
+            expect(rows(page, 0).first).to_contain_text(AWKWARD)
+            assert after("ArrowDown Alt+ArrowDown Alt+ArrowDown") == "bcx def"
+            expect(page.locator(".breach")).to_contain_text(f"slabs c to {AWKWARD}: the body widens by 20 mm")
+            assert after("b 1") == "xbc def"
+            assert after("ArrowDown Shift+ArrowDown Control+x ArrowRight End Control+Shift+v") == "x defbc"
+            assert after("Enter") == "xbc def"
+            assert after("End n Control+z Control+y") == "xb def c"
+            assert after("/ d Enter l Delete") == "xb def c"
+            expect(page.locator("#toast")).to_contain_text("locked")
+            assert after("l Delete") == "xb ef c"
+
+            page.click("#language")
+            expect(page.locator("#verdict")).to_have_text("不可轧制 · 硬性违规 1 处")
+            page.click("#tab-columns")
+            expect(page.locator("#page-columns")).to_contain_text(AWKWARD)
+            page.click("#tab-charts")
+            expect(page.locator("#timeline")).to_contain_text("宽度")
+            page.click("#tab-rules")
+            page.fill("#text", f"[units]\ncount = {AWKWARD}")
+            expect(page.locator("#lines .wrong")).to_have_text("2")
+            expect(page.locator("#faults")).to_contain_text(AWKWARD)
+            assert page.locator("b:text-is('x')").count() == 0
