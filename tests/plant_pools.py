@@ -6,7 +6,8 @@
 The pool has been through the readers, so it is what those files give. Values often lie exactly on their limits.
 """
 
-from datetime import datetime, timedelta
+from datetime import timedelta
+from functools import cache
 from random import Random
 
 from hotroll.io.examples import generated_files
@@ -15,9 +16,10 @@ from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import PRICEABLE_RULES
+from tests.model.pools import START
+from tests.pools import brute_force
 
 SHAPES = ("step_limit", "run", "zone", "unit_total", "plan_total", "clock")
-START = datetime(2022, 1, 2, 6)
 _SELECTIONS = [
     {"grade": "A"},
     {"grade": ["B", "C"]},
@@ -48,6 +50,13 @@ def random_problem(seed, slabs=6, *, shapes=SHAPES, chance=0.45, hard=0.4, basic
                 rules[shape] = [maker.entry(shape, rules) for _ in range(maker.rng.choice([1, 1, 2, 3]))]
     read = rules_from_dict(rules, f"seed {seed}")
     return Pool(read_slabs(maker.table(), read).slabs, read, f"seed {seed}")
+
+
+@cache
+def solved_problems():
+    """Tiny pools, each with its least objective, or None if no plan keeps its rules."""
+    pools = (random_problem(seed, 3 + seed % 2) for seed in range(70))
+    return [(pool, brute_force(pool)) for pool in pools]
 
 
 def random_plan(pool, rng):

@@ -15,7 +15,8 @@ from hotroll.io.run.summary import number
 from hotroll.model.check import check
 from hotroll.model.diagnose import obstacles, refusal
 from hotroll.model.diagnose.changes import COUNT, KEEP, WINDOWS, Remedy, changed, described, remedy_for, value_of
-from hotroll.model.diagnose.excerpt import excerpt_of
+from hotroll.model.diagnose.excerpt import excerpt_of, is_divisible
+from hotroll.model.diagnose.times import late_arrivals
 from hotroll.model.diagnose.trials import MOST_CHANGES, Trials
 from hotroll.model.errors import InputError
 from hotroll.model.holds import NO_HOLDS, Holds
@@ -76,9 +77,10 @@ def advice_after(run: Run, outcome: Outcome, holds: Holds, interrupted: Interrup
     timed = outcome.details["stop"]["time_limit"] is not None  # else the clock must play no part
     generations = max(_LEAST_GENERATIONS, int(_SHARE * outcome.generations))
     broken = {breach.unit for breach in run.score.breaches if breach.hard}
-    size = sum(len(unit) for place, unit in run.plan.units.items() if place in broken)
+    size = sum(len(unit) for place, unit in run.plan.units.items() if place in broken or not is_divisible(pool))
     if size > _SLABS_PER_GENERATION * generations / 2:  # the budget would not last for two searches
-        message = f"The broken units hold {size:,} slabs, too many to seek advice for. Search for longer first."
+        units = "broken units" if is_divisible(pool) else "units"
+        message = f"The {units} hold {size:,} slabs, too many to seek advice for. Search for longer first."
         summary = {"finding": "nothing_found", "message": message, "remedies": [], "searches": 0, "cut_short": True}
         return Advice(summary, None)
     searcher = _Searcher(outcome.details["seed"], generations, seconds if timed else math.inf)
@@ -96,6 +98,8 @@ def refuse_impossible(instance: Instance, seed: int) -> None:
             raise refusal(instance, [_RENUMBERED.format(instance.first_unit)] * (instance.first_unit > 1) + reasons)
         return
     if not (reasons := obstacles(instance)):
+        if isinstance(instance, Pool) and (warning := late_arrivals(instance)):
+            log.warning("%s", warning)
         return
     advice = None
     if isinstance(instance, Pool) and instance.size <= _LARGEST_REFUSED:
@@ -203,6 +207,8 @@ def _remedy_summary(pool: Pool, remedy: Remedy, keep: int) -> dict[str, Any]:
                 {"key": column, "slab": name, "from": number(getattr(slabs[name], column)), "to": number(cell)}
                 for (name, column), cell in value.items()
             ]
+        elif key.endswith(".section"):
+            changes.append({"key": key, "from": value_of(pool.rules, key), "to": None})
         elif isinstance(value, bool):
             changes.append({"key": key, "from": not value, "to": value})
         else:

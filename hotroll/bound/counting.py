@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli
-from hotroll.bound.loads import limits
 from hotroll.bound.program import Countdown
 from hotroll.bound.steps import step_costs
-from hotroll.model.problem import Pool
 from hotroll.model.rules import Bands, Rules
 
 _REACH = 256  # kinds on either side, by width, whose steps are costed one by one
@@ -17,22 +15,6 @@ _BLOCK = 128
 
 def change_cost(rules: Rules) -> float:
     return float(rules.units.change_penalty) if rules.units.count is None else 0.0
-
-
-def unit_range(pool: Pool) -> tuple[int, int]:
-    """The fewest and the most units that a plan can have."""
-    rules, units = pool.rules, pool.rules.units
-    if units.count is not None:
-        return units.count, units.count
-    required = [slab for slab in pool.slabs if slab.skip_penalty is None]
-    fewest, most = int(bool(required)), pool.size
-    for limit in limits(pool.slabs, rules):
-        if limit.stretch == "unit" and limit.rule not in rules.soft:
-            if limit.high is not None and limit.high > 0:
-                fewest = max(fewest, math.ceil(limit.total(required) / limit.high))
-            if limit.low is not None and limit.low > 0:
-                most = min(most, math.floor(limit.total(pool.slabs) / limit.low))
-    return fewest, max(fewest, most)
 
 
 def counting_bound(kinds: Kinds, units: tuple[int, int], clock: Countdown) -> float:

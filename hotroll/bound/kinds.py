@@ -1,21 +1,24 @@
 """A pool as arrays over its kinds of slab, with lengths and other measures in exact thousandths."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hotroll.model.entries import Entry, StepLimit, UnitTotal, Zone
 from hotroll.model.problem import TEMPS, Pool, Slab
 from hotroll.model.rules import Rules
+from hotroll.model.selection import selects
 
 Array = NDArray[Any]
 
-TRAITS = ("window", "text", *TEMPS, "hardness", "thickness")
+TRAITS = ("window", "plant", "text", *TEMPS, "hardness", "thickness")
 """What tells kinds apart besides width, in the order in which a large pool gives them up."""
 
 _FIELDS = {"thickness": "thickness_mm", "hardness": "hardness"} | {temp: f"{temp}_c" for temp in TEMPS}
@@ -26,9 +29,10 @@ def milli(value: Decimal | int | None, default: float = inf) -> float:
     return default if value is None else float(value * 1000)
 
 
-def price(rules: Rules, rule: str) -> float:
-    """What one breach costs; infinite for a hard rule."""
-    return float(rules.soft.get(rule, inf))
+def price(rules: Rules, rule: str, entry: Entry | None = None) -> float:
+    """The least that one breach costs; infinite for a hard rule."""
+    found = rules.price(rule, entry)
+    return inf if found is None else float(found.penalty)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Kinds:
     width: Array
     measures: dict[str, Array]  # thickness, hardness and temperatures, where kept
     texts: dict[str, Array]  # the columns that transitions name, where kept
+    marks: dict[str, Array]  # by the path of an entry, where kept: see `_marks`
+    shortest: float  # of all the slabs
     earliest: Array  # the units that some slab of the kind may be in
     latest: Array
     count: Array
@@ -59,12 +65,14 @@ def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
     columns = sorted({rule.column for rule in pool.rules.transition}) if "text" in traits else []
 
     windows = "window" in traits and any(slab.earliest_unit or slab.latest_unit for slab in pool.slabs)
-    present = {"window": windows, "text": columns} | fields
+    marks = dict(_marks(pool)) if "plant" in traits else {}
+    present = {"window": windows, "plant": marks, "text": columns} | fields
 
     def key(slab: Slab) -> Iterator[Hashable]:
         yield slab.width_mm
         yield from (getattr(slab, field) for field in fields.values())
         yield from (slab.extra.get(column, "") for column in columns)
+        yield from (mark(slab) for mark in marks.values())
         if windows:
             yield slab.earliest_unit, slab.latest_unit
 
@@ -81,12 +89,36 @@ def group(pool: Pool, traits: Collection[str] = TRAITS) -> Kinds:
         width=np.array([milli(slabs[0].width_mm) for slabs in members]),
         measures={name: np.array([milli(getattr(s[0], field)) for s in members]) for name, field in fields.items()},
         texts={column: np.array([s[0].extra.get(column, "") for s in members], dtype=object) for column in columns},
+        marks={path: np.array([mark(slabs[0]) for slabs in members], dtype=float) for path, mark in marks.items()},
+        shortest=milli(min(slab.length_m for slab in pool.slabs)),
         earliest=np.array([min(slab.earliest_unit or 1 for slab in slabs) for slabs in members]),
         latest=np.array([max(slab.latest_unit or inf for slab in slabs) for slabs in members]),
         count=np.array([len(slabs) for slabs in members]),
         required=np.array([len(slabs) for slabs in required]),
         cheapest_skip=np.array([min(_skip_cost(slab) for slab in slabs) for slabs in members]),
     )
+
+
+def _marks(pool: Pool) -> Iterator[tuple[str, Callable[[Slab], tuple[float | None, ...]]]]:
+    """For each entry that the bound knows by kind, all that it needs to know of a slab."""
+
+    def stepping(limit: StepLimit, slab: Slab) -> tuple[float | None, ...]:
+        value = slab.number(limit.column)
+        limits = limit.limits(slab) if selects(limit.where, slab) else (None, None)
+        return None if value is None else milli(value), *map(milli, limits)
+
+    def zoned(zone: Zone, slab: Slab) -> tuple[bool]:
+        return (selects(zone.where, slab),)
+
+    def apart(total: UnitTotal, slab: Slab) -> tuple[bool, bool]:
+        return selects(total.if_any, slab), total.max is not None and total.amount(slab) > total.max
+
+    rules = pool.rules
+    yield from ((path, partial(stepping, limit)) for path, limit in rules.entries("step_limit"))
+    yield from ((path, partial(zoned, zone)) for path, zone in rules.entries("zone"))
+    for path, total in rules.hard_entries("unit_total"):
+        if total.if_any and min(map(total.amount, pool.slabs)) >= 0:
+            yield path, partial(apart, total)
 
 
 def _skip_cost(slab: Slab) -> float:

@@ -50,7 +50,7 @@ def build_loads(network: Network) -> list[Load]:
         loads.append(
             Load(
                 stretch=limit.stretch,
-                price=price(rules, limit.rule),
+                price=price(rules, limit.rule, limit.entry),
                 low=max(milli(limit.low, 0), 0) / scale,
                 high=max(min(milli(limit.high), everything), 0) / scale,
                 warm_up=min(_warm_up_holds(limit, amounts, found, rules), everything) / scale,

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli, price
+from hotroll.bound.plant import zone_costs
 from hotroll.bound.steps import step_costs
 
 MAX_COST = 1e8
@@ -75,10 +76,12 @@ def build_network(kinds: Kinds) -> Network:
     shoulder = np.where(_can_end_warm_up(kinds.width, tolerance), warm, inf)
     too_short = price(rules, "warm_up_slabs")
 
-    blocks = [(layers, layers, body)]
+    blocks = [(layers, layers, body + zone_costs(kinds, "body", 2, inf))]
     for layer in range(layers):
-        blocks.append((layer, min(layer + 1, layers - 1), warm))
-        blocks.append((layer, layers, shoulder + (too_short if layer + 1 < min(fewest, layers) else 0)))
+        positions = layer + 2, layer + 2 if layer < layers - 1 else inf  # of the slab that the step leads to
+        into_body = zone_costs(kinds, "body", *positions) + (too_short if layer + 1 < min(fewest, layers) else 0)
+        blocks.append((layer, min(layer + 1, layers - 1), warm + zone_costs(kinds, "warm_up", *positions)))
+        blocks.append((layer, layers, shoulder + into_body))
     parts = []
     for source, target, costs in blocks:
         a, b = np.nonzero(np.isfinite(costs))
@@ -88,8 +91,8 @@ def build_network(kinds: Kinds) -> Network:
     order = np.argsort(tail, kind="stable")
 
     start_cost = np.full((layers + 1, n), inf)
-    start_cost[0] = 0
-    start_cost[layers] = too_short if fewest else 0
+    start_cost[0] = zone_costs(kinds, "warm_up", 1, 1)
+    start_cost[layers] = zone_costs(kinds, "body", 1, 1) + (too_short if fewest else 0)
     cost = np.minimum(cost[order], MAX_COST)
     return Network(kinds, layers, start_cost.ravel(), tail[order], head[order], cost, same[order])
 

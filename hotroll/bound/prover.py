@@ -6,12 +6,13 @@ from functools import partial
 from math import isfinite
 from time import monotonic
 
-from hotroll.bound.counting import counting_bound, unit_range
+from hotroll.bound.counting import counting_bound
 from hotroll.bound.integer import branch_and_bound
 from hotroll.bound.kinds import group
 from hotroll.bound.linear import linear_root
 from hotroll.bound.loads import build_loads
 from hotroll.bound.network import build_network
+from hotroll.bound.plant import unavoidable_cost
 from hotroll.bound.program import Countdown, ProofStopped
 from hotroll.bound.relaxation import FlowModel
 from hotroll.bound.resolution import resolution_of, round_up
@@ -19,6 +20,7 @@ from hotroll.model.check import check
 from hotroll.model.outcome import Bound
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
+from hotroll.model.sums import unit_range
 
 MAX_KINDS = 1000
 """The flow model's arcs grow with the square of this."""
@@ -53,6 +55,7 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
 class _Proof:
     def __init__(self, pool: Pool, clock: Countdown) -> None:
         self._pool, self._clock = pool, clock
+        self._unavoidable = 0.0  # every stage leaves it out
         self.best = Decimal(0), "counting"
 
     def run(self, incumbent: Plan | None) -> bool:
@@ -67,6 +70,7 @@ class _Proof:
     def _prove(self, incumbent: Plan | None) -> None:
         pool, clock = self._pool, self._clock
         resolution, units, kinds = resolution_of(pool), unit_range(pool), group(pool)
+        self._unavoidable = unavoidable_cost(pool)
         self._offer("counting", resolution, counting_bound(kinds, units, clock))
         clock.check()
         score = None if incumbent is None else check(pool, incumbent)
@@ -85,9 +89,9 @@ class _Proof:
         root = linear_root(model, clock, partial(self._offer, "flow model", resolution))
         if root is not None and self.best[0] < ceiling:
             report = partial(self._offer, "flow model with branching", resolution)
-            branch_and_bound(model, root, float(ceiling), float(resolution), clock, report)
+            branch_and_bound(model, root, float(ceiling) - self._unavoidable, float(resolution), clock, report)
 
     def _offer(self, method: str, resolution: Decimal, bound: float) -> None:
         # An infinite bound says that there is no plan; the finite one so far then holds too.
-        if isfinite(bound) and (value := round_up(bound, resolution)) > self.best[0]:
+        if isfinite(bound) and (value := round_up(bound + self._unavoidable, resolution)) > self.best[0]:
             self.best = value, method

@@ -8,9 +8,10 @@ import numpy as np
 
 from hotroll.bound.counting import change_cost
 from hotroll.bound.cuts import Cut
-from hotroll.bound.kinds import Array
+from hotroll.bound.kinds import Array, milli
 from hotroll.bound.loads import Load
 from hotroll.bound.network import MAX_COST, Network
+from hotroll.bound.plant import whole_plan_totals
 from hotroll.bound.program import Countdown, LinearProgram, Term
 from hotroll.bound.sets import Flow
 
@@ -65,6 +66,12 @@ class Relaxation:
         program.add_rows(1, [(0, self.units, 1)], model.units[0], inf)
         for index, load in enumerate(model.loads):
             self._add_totals(load, index)
+        for total in whole_plan_totals(kinds.rules) if optional else ():
+            if kinds.rules.price("plan_total", total) is None:
+                amounts = np.array([milli(total.amount(slab)) for slab in kinds.slabs])
+                scale, everything = max(1, abs(amounts).max()), amounts.sum()
+                least, most = ((everything - limit) / scale for limit in (milli(total.max), milli(total.min, -inf)))
+                program.add_rows(1, [(0, self.skips, amounts[optional] / scale)], least, most)
 
     def waiver(self, index: int | None, rows: Array | int, size: Array | float) -> list[Term]:
         """The term by which a priced breach of a load frees `rows`; none for a hard rule."""

@@ -17,6 +17,9 @@ def resolution_of(pool: Pool) -> Decimal:
     amounts = {points for table in astuple(rules.penalty) for _, points in table}
     amounts |= {*rules.soft.values(), *(transition.penalty for transition in rules.transition)}
     amounts |= {slab.skip_penalty for slab in pool.slabs if slab.skip_penalty is not None}
+    for _, entry in rules.entries():
+        if entry.price:
+            amounts |= {entry.price.penalty, Decimal("0.001") if entry.price.rate else Decimal(0)}
     if rules.units.count is None:
         amounts.add(rules.units.change_penalty)
     exact = [Fraction(amount) for amount in amounts if Decimal(amount).is_finite()]

@@ -6,6 +6,7 @@
 import numpy as np
 
 from hotroll.bound.kinds import Array, Kinds, milli, price
+from hotroll.bound.plant import plant_step_costs
 from hotroll.model.problem import TEMPS
 from hotroll.model.rules import Bands, Transition
 
@@ -39,6 +40,8 @@ def step_costs(kinds: Kinds, a: Array, b: Array) -> tuple[Array, Array]:
         cost += float(transition.penalty) * matches
         banned |= matches & transition.ban
     cost += charge("banned_step", banned)
+    if kinds.marks:
+        cost += plant_step_costs(kinds, a, b)
     if "unit_window" not in rules.soft:
         cost += charge("unit_window", (kinds.earliest[a] > kinds.latest[b]) | (kinds.earliest[b] > kinds.latest[a]))
 

@@ -225,6 +225,9 @@ class Rules:
             for place, entry in enumerate(getattr(self, rule), start=1):
                 yield f"{rule}[{place}]", entry
 
+    def hard_entries(self, rule: str) -> Iterator[tuple[str, Any]]:
+        return ((path, entry) for path, entry in self.entries(rule) if self.price(rule, entry) is None)
+
     def entry_at(self, path: str) -> Any:
         """The entry or transition at a path such as `zone[2]`; None for the empty path."""
         name, _, place = path.partition("[")

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from hotroll.model.clock import Clock, lasting
@@ -33,6 +34,11 @@ def next_start(clock: Clock, units: Iterable[Sequence[Slab]]) -> datetime:
     for slabs in units:
         mill.roll(slabs)
     return mill.work(timedelta()).start
+
+
+def time_after(clock: Clock, work: Decimal) -> datetime:
+    """When so many working seconds from the start are done."""
+    return _Mill(clock).work(lasting(work)).end
 
 
 class _Mill:

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from hotroll.bound.carry import carry
-from hotroll.bound.counting import unit_range
 from hotroll.bound.cuts import find_cuts
 from hotroll.bound.kinds import group
 from hotroll.bound.loads import build_loads
@@ -22,6 +21,7 @@ from hotroll.model.check.unit import length
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import PRICEABLE_RULES, SameWidth, Units, UnitTotal, WarmUp
+from hotroll.model.sums import unit_range
 from tests.pools import random_pool
 
 

@@ -1,6 +1,7 @@
 """Small hand-made and random pools for the model's tests."""
 
 import tomllib
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import combinations, pairwise, permutations
 
@@ -9,15 +10,18 @@ from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import PRICEABLE_RULES, Penalty
 
+START = datetime(2022, 1, 2, 6)
+CLOCK = "[clock]\nstart = 2022-01-02 06:00:00\nslab_seconds = 100\nroll_change_min = 10\n"
 ENTRY_ONLY = ("step_limit", "run", "zone", "plan_total", "not_available", "deadline")  # see tests/plant_pools.py
 PLANT_RULES = ("banned_step", "unit_slabs", "unit_total", *ENTRY_ONLY)
 
 
-def slab(width=1200, thickness=3, hardness=1, length=500, *, grade="A", tonnes=20, **optional):
-    """The fields of a slab, without its id."""
+def slab(width=1200, thickness=3, hardness=1, length=500, *, grade="A", tonnes=20, at=None, **optional):
+    """The fields of a slab, without its id. `at` has its times, in seconds from `START`."""
     numbers = {"width_mm": width, "thickness_mm": thickness, "hardness": hardness, "length_m": length, **optional}
     fields = {key: n if n is None or key.endswith("_unit") else Decimal(str(n)) for key, n in numbers.items()}
-    return {**fields, "extra": {"grade": grade}, "amounts": {"weight_t": Decimal(str(tonnes))}}
+    times = {name: START + timedelta(seconds=seconds) for name, seconds in (at or {}).items()}
+    return {**fields, "extra": {"grade": grade}, "amounts": {"weight_t": Decimal(str(tonnes))}, "times": times}
 
 
 def pool_of(slabs, rules=""):

@@ -6,10 +6,11 @@ from hotroll.io.vrplib import routing_from_matrix
 from hotroll.model.check import check, step_penalties, warm_up_count, with_stated_cost
 from hotroll.model.plan import Plan, Score
 from hotroll.model.rules import PRICEABLE_RULES
-from tests.model.pools import pool_of, slab
+from tests.model.pools import CLOCK, pool_of, slab
 
 BAN = '[[transition]]\ncolumn = "grade"\nfrom = "A"\nban = true\n'
 TONNES = '[[unit_total]]\ncolumn = "weight_t"\n'
+STEP, RUN = '[[step_limit]]\ncolumn = "width_mm"\n', '[[run]]\nwhere = { grade = "A" }\n'
 RISING = [slab(1000), slab(1100), slab(1300)]
 
 # rule, slabs of one unit, rules, then the breach's slabs, value, limit and key
@@ -93,6 +94,32 @@ CASES = [
     ),
     ("unit_window", [slab(earliest_unit=2)], "", "s0", 1, 2, "earliest_unit"),
     ("position_window", [slab(), slab(latest_start_m=499)], "", "s1", 500, 499, "latest_start_m"),
+    ("width_rise", RISING[:2], "body.max_width_rise_mm = 99", "s0 s1", 100, 99, "body.max_width_rise_mm"),
+    ("step_limit", RISING, f"[warm_up]\n{STEP}max_rise = 100", "s1 s2", 200, 100, "step_limit[1].max_rise"),
+    (
+        "step_limit",
+        [slab(), slab(1100, tonnes=99)],
+        STEP + 'max_drop = "weight_t"',
+        "s0 s1",
+        100,
+        99,
+        "step_limit[1].max_drop",
+    ),
+    ("run", [slab(), slab(grade="B"), slab(), slab()], RUN + "max_slabs = 1", "s2 s3", 2, 1, "run[1].max_slabs"),
+    (
+        "run",
+        [slab(), slab(), slab(grade="B")],
+        '[[run]]\nsame = "grade"\nmin_slabs = 2',
+        "s2",
+        1,
+        2,
+        "run[1].min_slabs",
+    ),
+    ("zone", [slab()] * 2, "[[zone]]\nto_m = 499", "s1", 500, 499, "zone[1].to_m"),
+    ("zone", [slab()] * 2, "[[zone]]\nfrom_position = 2", "s0", 1, 2, "zone[1].from_position"),
+    ("zone", RISING[1:], '[warm_up]\n[[zone]]\nsection = "body"', "s0", None, None, "zone[1].section"),
+    ("not_available", [slab(at={"available_at": 100})] * 2, CLOCK, "s0", Decimal("0.028"), 0, "available_at"),
+    ("deadline", [slab(at={"due": 100})] * 2, CLOCK + '[[deadline]]\ncolumn = "due"', "s1", Decimal("0.028"), 0, "due"),
     ("banned_step", [slab(), slab(), slab(grade="B")], BAN + BAN, "s1 s2", None, None, "transition[1].ban"),
 ]
 
@@ -102,7 +129,7 @@ def one_unit(slabs, rules):
 
 
 def test_the_cases_cover_every_priceable_rule():
-    assert {case[0] for case in CASES} == set(PRICEABLE_RULES[: PRICEABLE_RULES.index("step_limit")])
+    assert {case[0] for case in CASES} == set(PRICEABLE_RULES) - {"plan_total"}  # which has no unit
 
 
 @pytest.mark.parametrize(("rule", "slabs", "rules", "ids", "value", "limit", "key"), CASES, ids=[c[0] for c in CASES])

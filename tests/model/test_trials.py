@@ -8,6 +8,7 @@ from hotroll.model.diagnose.trials import Trials
 from hotroll.model.plan import Plan
 from hotroll.model.rules import RULES
 from tests.model.pools import every_plan, pool_of, random_pool, slab
+from tests.plant_pools import random_problem
 
 
 class Exhaustive:
@@ -29,8 +30,9 @@ def random_plan(rng, size):
 
 def test_every_rule_has_a_remedy_and_is_lifted_with_the_keys_in_force():
     rng, broken = Random(0), set()
-    for _ in range(250):
-        pool = random_pool(rng, rng.randint(2, 7), plant=True)
+    for seed in range(320):
+        size = rng.randint(2, 7)
+        pool = random_pool(rng, size, plant=True) if seed < 250 else random_problem(seed, size, chance=0.7, hard=0.9)
         plan = random_plan(rng, pool.size)
         broken |= {breach.rule for breach in check(pool, plan).breaches if breach.hard}
         assert check(changed(pool, remedy_for(pool, plan).changes), plan).feasible

@@ -8,18 +8,23 @@ from decimal import Decimal
 from typing import Any
 
 from hotroll.model.check import check
+from hotroll.model.clock import AVAILABLE
 from hotroll.model.plan import Breach, Plan
 from hotroll.model.problem import Pool
-from hotroll.model.rules import ENTRY_LISTS, ENTRY_RULES, INF, KEYS, PRICEABLE_RULES, ZERO, Rules
+from hotroll.model.rules import ENTRY_RULES, INF, KEYS, PRICEABLE_RULES, ZERO, Rules
 from hotroll.model.wording import counted, figure, listed
 
 Changes = dict[str, Any]
-"""New values by key. A key is one of a rules file, `KEEP`, or a window rule with its cells by (slab id, column)."""
+"""New values by key. A key is one of a rules file, `KEEP`, or a window rule with its cells by (slab id, column).
+
+In a trial it may also be an entry's path, which lifts all its limits.
+"""
 
 COUNT, KEEP = "units.count", "keep_units"
 WINDOWS = {"unit_window": ("earliest_unit", "latest_unit"), "position_window": ("latest_start_m",)}
 PRICE = Decimal(1000)  # any price allows a breach; this one is that of the worst jump
-_ENTRY = re.compile(r"(\w+)\[(\d+)\]\.(\w+)")
+_ENTRY = re.compile(r"(?P<path>(?P<list>\w+)\[(?P<place>\d+)\])(?:\.(?P<key>\w+))?")
+_RISE = "body.max_width_rise_mm"
 
 
 @dataclass(frozen=True)
@@ -49,28 +54,48 @@ def pricing_key(breach: Breach, rules: Rules) -> str:
 
 def value_of(rules: Rules, key: str) -> Any:
     if entry := _ENTRY.fullmatch(key):
-        return getattr(getattr(rules, entry[1])[int(entry[2]) - 1], entry[3])
+        return getattr(rules.entry_at(entry["path"]), entry["key"])
     return rules.value(KEYS[key]) if key in KEYS else None
 
 
 def is_limit(key: str) -> bool:
-    return key.rpartition(".")[2].startswith(("min", "max"))
+    return key.rpartition(".")[2].startswith(("min", "max", "from_", "to_"))
+
+
+def is_price(key: str) -> bool:
+    return key.startswith("soft.") or key.endswith(".penalty")
+
+
+def is_whole(key: str) -> bool:
+    return KEYS[key].whole if key in KEYS else key == KEEP or key.endswith(("_slabs", "_position"))
 
 
 def keys_in_force(pool: Pool) -> Iterator[str]:
     """A key for each hard rule that may stand in the way; for one that has no limit, its price."""
     rules = pool.rules
-    yield from (path for path, key in KEYS.items() if key.rule and key.rule not in rules.soft and _binds(rules, path))
-    for name in ENTRY_LISTS:
-        for place, entry in enumerate(getattr(rules, name), start=1):
-            keys = [f"{name}[{place}].{field}" for field in vars(entry) if is_limit(field) or field == "ban"]
-            if ("banned_step" if name == "transition" else name) not in rules.soft:
-                yield from (key for key in keys if _binds(rules, key))
+    for path, key in KEYS.items():
+        if key.rule and key.rule not in rules.soft and _binds(rules, path) and path != _RISE:
+            yield path
+    if "banned_step" not in rules.soft:
+        yield from (f"transition[{place}].ban" for place, step in enumerate(rules.transition, start=1) if step.ban)
+    last = []  # a plant has many entries, so each is lifted whole before any is lifted key by key
+    for path, entry in (found for rule in ENTRY_RULES for found in rules.hard_entries(rule)):
+        keys = [f"{path}.{key}" for key in entry.limits_given()]
+        if not entry.limit_keys():
+            yield f"{path}.penalty"
+        elif len(keys) > 1 and not getattr(entry, "is_plain", False):
+            yield path
+            last += keys
+        else:
+            yield from keys
+    if rules.clock and "not_available" not in rules.soft and any(AVAILABLE in slab.times for slab in pool.slabs):
+        yield "soft.not_available"
     for rule, columns in WINDOWS.items():
         if rule not in rules.soft and any(getattr(s, column) is not None for s in pool.slabs for column in columns):
             yield rule
     always_on = ["triple_change", "width_rise", *(["warm_up_width"] if rules.warm_up else [])]
     yield from (f"soft.{rule}" for rule in always_on if rule not in rules.soft)
+    yield from last
 
 
 def _binds(rules: Rules, key: str) -> bool:
@@ -82,8 +107,10 @@ def lifted(keys: Sequence[str]) -> Changes:
     """The changes that take these keys out of the way. A window is priced, so that few slabs leave theirs."""
     changes: Changes = {}
     for key in keys:
-        if key in WINDOWS or key.startswith("soft."):
-            changes[f"soft.{key.removeprefix('soft.')}"] = 10 * PRICE
+        if key in WINDOWS or key == _RISE:
+            changes["soft.width_rise" if key == _RISE else f"soft.{key}"] = 10 * PRICE
+        elif is_price(key):
+            changes[key] = 10 * PRICE
         else:
             changes[key] = 0 if key == KEEP else False if key.endswith(".ban") else None
     return changes
@@ -95,9 +122,11 @@ def changed(pool: Pool, changes: Changes) -> Pool:
         if key in KEYS:
             rules = rules.with_value(KEYS[key], value)
         elif entry := _ENTRY.fullmatch(key):
-            entries, index = list(getattr(rules, entry[1])), int(entry[2]) - 1
-            entries[index] = replace(entries[index], **{entry[3]: value})
-            tables: dict[str, Any] = {entry[1]: tuple(entries)}
+            entries, index = list(getattr(rules, entry["list"])), int(entry["place"]) - 1
+            names = [entry["key"]] if entry["key"] else entries[index].limit_keys()
+            number = int(value) if value is not None and is_whole(key) else value
+            entries[index] = replace(entries[index], **dict.fromkeys(names, number))
+            tables: dict[str, Any] = {entry["list"]: tuple(entries)}
             rules = replace(rules, **tables)
         elif key in WINDOWS:
             cells: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -121,7 +150,7 @@ def remedy_for(pool: Pool, plan: Plan, kept: Sequence[tuple[int, ...]] = ()) -> 
     while hard := [breach for breach in check(changed(pool, changes), plan).breaches if breach.hard]:
         by_key = defaultdict(list)
         for breach in hard:
-            by_key[_key_that_allows(breach)].append(breach)
+            by_key[_key_that_allows(breach, pool.rules)].append(breach)
         if "" in by_key or any(breaches[0] in allowed[key] for key, breaches in by_key.items()):
             return None
         for key, breaches in by_key.items():
@@ -131,10 +160,13 @@ def remedy_for(pool: Pool, plan: Plan, kept: Sequence[tuple[int, ...]] = ()) -> 
     return Remedy({key: changes[key] for key in keys}, plan, tuple(sizes[key] for key in keys))
 
 
-def _key_that_allows(breach: Breach) -> str:
+def _key_that_allows(breach: Breach, rules: Rules) -> str:
     if breach.rule in WINDOWS:
         return breach.rule
-    return relaxing_key(breach) or (f"soft.{breach.rule}" if breach.rule in PRICEABLE_RULES else "")
+    # A time, or a limit that is a column, is each slab's own.
+    in_cells = breach.rule in ("not_available", "deadline")
+    in_cells |= breach.rule == "step_limit" and isinstance(value_of(rules, breach.key), str)
+    return ("" if in_cells else relaxing_key(breach)) or pricing_key(breach, rules)
 
 
 def _allowing(key: str, breaches: Sequence[Breach]) -> tuple[Any, Decimal | int]:
@@ -143,8 +175,9 @@ def _allowing(key: str, breaches: Sequence[Breach]) -> tuple[Any, Decimal | int]
         number = int if key == "unit_window" else Decimal
         return {(b.slabs[0], b.key): number(b.value or 0) for b in breaches}, len(breaches)
     if key != COUNT and not is_limit(key):
-        return False if key.endswith(".ban") else PRICE, len(breaches)
-    size, value = max((abs((b.value or ZERO) - (b.limit or ZERO)), b.value or ZERO) for b in breaches)
+        return PRICE if is_price(key) else False if key.endswith(".ban") else None, len(breaches)
+    given = breaches[0].limit or ZERO  # later ones were found under a changed limit
+    size, value = max((abs((b.value or ZERO) - given), b.value or ZERO) for b in breaches)
     writable = value >= (KEYS[key].least if key in KEYS else 0)
     return (value, size) if writable else (None, INF)
 
@@ -158,12 +191,17 @@ def described(pool: Pool, key: str, value: Any) -> str:
         return f"keep only {counted(value, 'unit')} of the start" if value else "keep no unit of the start"
     if key.startswith("soft."):
         return f"allow {key.removeprefix('soft.')} at a price, such as {key} = {_plain(value)}"
+    path = found["path"] if (found := _ENTRY.fullmatch(key)) else ""
+    entry = pool.rules.entry_at(path)
+    named = f'{key} ("{entry.name}")' if entry and entry.name else key
+    if is_price(key):
+        return f"allow {entry.label(path)} at a price, such as {key} = {_plain(value)}"
     if key.endswith(".ban"):
-        return f"replace {key} with a penalty"
-    if value is None:
-        return f"remove {key}"
+        return f"replace {named} with a penalty"
+    if value is None:  # an entry needs a limit
+        return f"remove {entry.label(path) if entry and len(entry.limits_given()) == 1 else named}"
     before = value_of(pool.rules, key)
-    return f"{'raise' if value > before else 'lower'} {key} from {_plain(before)} to {_plain(value)}"
+    return f"{'raise' if value > before else 'lower'} {named} from {_plain(before)} to {_plain(value)}"
 
 
 def _plain(number: Decimal | int) -> str:

@@ -20,7 +20,7 @@ class Excerpt:
         rolled = {member for unit in plan.units.values() for member in unit}
         yard = [index for index in range(pool.size) if index not in rolled]
         yard.sort(key=lambda index: pool.slabs[index].skip_penalty is not None)
-        required = sum(pool.slabs[index].skip_penalty is None for index in yard)
+        required = sum(pool.slabs[index].skip_penalty is None for index in yard) if is_divisible(pool) else len(yard)
         self._members = sorted([*(m for n in self._numbers for m in plan.units[n]), *yard[: required + _YARD_SLABS]])
 
         rules, places = pool.rules, {member: place for place, member in enumerate(self._members)}
@@ -47,9 +47,14 @@ class Excerpt:
         )
 
 
+def is_divisible(pool: Pool) -> bool:
+    """Under a clock or a total of several units, no unit can be judged without the others."""
+    return not (pool.rules.clock or pool.rules.plan_total)
+
+
 def excerpt_of(pool: Pool, plan: Plan, broken: Collection[int], keep: int) -> Excerpt:
     """One that is large enough not to be impossible by arithmetic, which would blame a rule for its own size."""
-    spare = _SPARE_SLABS
+    spare = _SPARE_SLABS if is_divisible(pool) else pool.size
     while True:
         excerpt = Excerpt(pool, plan, broken, keep, spare)
         if spare >= pool.size or not any(pool_obstacles(excerpt.pool)):

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from math import ceil, floor
 
+from hotroll.model.diagnose.plant import plant_obstacles, total_obstacles
 from hotroll.model.diagnose.shape import ids, shape_obstacles
+from hotroll.model.diagnose.times import time_obstacles
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import ZERO
-from hotroll.model.sums import SumLimit, sum_limits
+from hotroll.model.sums import SumLimit, sum_limits, unit_range
 from hotroll.model.wording import counted, figure, listed
 
 
@@ -18,9 +20,10 @@ def pool_obstacles(pool: Pool) -> Iterator[str]:
     if count is not None and count > pool.size:
         yield f"units.count: {counted(count, 'unit')} need as many slabs, but there are {pool.size:,}."
         return
+    yield from total_obstacles(pool)
     if count is None and not required:
-        return  # rolling nothing keeps every rule
-    limits = [m for m in sum_limits(pool.slabs, pool.rules) if m.stretch == "unit" and m.rule not in pool.rules.soft]
+        return  # rolling nothing keeps every other rule
+    limits = [m for m in sum_limits(pool.slabs, pool.rules) if m.stretch == "unit" and m.is_hard(pool.rules)]
     fewest = count or 1
     for limit in limits:
         yield from _misfits(limit, pool, required)
@@ -35,6 +38,9 @@ def pool_obstacles(pool: Pool) -> Iterator[str]:
         if count is not None:
             yield from _starved_units(limits, pool.slabs, count)
     yield from shape_obstacles(pool, required, fewest)
+    yield from plant_obstacles(pool, required, fewest)
+    if pool.rules.clock:
+        yield from time_obstacles(pool, required, unit_range(pool)[1])
 
 
 def _misfits(limit: SumLimit, pool: Pool, required: Sequence[Slab]) -> Iterator[str]:

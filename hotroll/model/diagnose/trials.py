@@ -16,6 +16,8 @@ from hotroll.model.diagnose.changes import (
     Remedy,
     changed,
     is_limit,
+    is_price,
+    is_whole,
     keys_in_force,
     lifted,
     remedy_for,
@@ -24,7 +26,6 @@ from hotroll.model.diagnose.changes import (
 from hotroll.model.diagnose.pool import pool_obstacles
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
-from hotroll.model.rules import KEYS
 
 MOST_REMEDIES = 4
 MOST_CHANGES = 3  # in one remedy; a longer list says no more than the breaches do
@@ -88,8 +89,7 @@ class Trials:
         """Probe by turns just short of the best value, which may settle it, and halfway to the last failure."""
         if key not in (COUNT, KEEP) and not is_limit(key):
             return
-        whole = key == KEEP or (key in KEYS and KEYS[key].whole)
-        grain = Decimal(1 if whole else "0.001")
+        grain = Decimal(1 if is_whole(key) else "0.001")
         failed = len(self._kept) if key == KEEP else value_of(self._pool.rules, key)
         for turn in range(_MOST_PROBES):
             best = self._least[keys]
@@ -117,7 +117,7 @@ class Trials:
             return
         if KEEP in changes:  # another plan need not open with the kept units
             start = self._plan
-        fewer_breaches = any(key.startswith("soft.") for key in changes)
+        fewer_breaches = any(map(is_price, changes))
         self._note(self._searcher.search(pool, start, keep, to_the_end=fewer_breaches))
 
     def _note(self, plan: Plan) -> None:
@@ -131,4 +131,4 @@ def _reluctance(key: str) -> int:
     """A limit that the user chose is the likeliest culprit, and a rule that is always on the least likely."""
     if key.startswith("soft."):
         return 3
-    return 2 if key == COUNT else 1 if key in WINDOWS else 0
+    return 2 if key == COUNT else 1 if key in WINDOWS or is_price(key) else 0
