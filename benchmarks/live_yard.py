@@ -18,7 +18,7 @@ from hotroll.runtime.ray.session import ray_session
 CHANGED = 20  # slabs that leave the yard, and slabs that arrive
 
 
-def _read(pool: str) -> tuple[pa.Table, dict]:
+def read_pool(pool: str) -> tuple[pa.Table, dict]:
     folder = Path(os.environ["HOTROLL_DATA"], "rolling", pool)
     return pyarrow.csv.read_csv(folder / "slabs.csv"), tomllib.loads((folder / "rules.toml").read_text())
 
@@ -28,7 +28,7 @@ def first_feasible(result: hotroll.Result) -> float | None:
 
 
 def selection(seconds: float) -> None:
-    slabs, rules = _read("week")
+    slabs, rules = read_pool("week")
     rules["units"] = {"count": 7, "min_length_m": 40_000, "max_length_m": 85_000}
     problem = hotroll.Problem(slabs.append_column("skip_penalty", pa.array([30] * len(slabs))), rules=rules)
     result = hotroll.solve(problem, time_limit=seconds)
@@ -40,11 +40,11 @@ def selection(seconds: float) -> None:
 
 def replanning(seeds: int, share: float) -> None:
     """Slabs leave from the units that are not kept; those that arrive are drawn from the week."""
-    (slabs, rules), draw = _read("day"), random.Random(0)
+    (slabs, rules), draw = read_pool("day"), random.Random(0)
     earlier = hotroll.solve(hotroll.Problem(slabs, rules=rules), time_limit=10 * share)
     gone = set(draw.sample(sorted(slab for unit in earlier.sequences[2:] for slab in unit), CHANGED))
     arrived = [
-        {**row, "slab_id": f"new-{row['slab_id']}"} for row in draw.sample(_read("week")[0].to_pylist(), CHANGED)
+        {**row, "slab_id": f"new-{row['slab_id']}"} for row in draw.sample(read_pool("week")[0].to_pylist(), CHANGED)
     ]
     rows = [row for row in slabs.to_pylist() if row["slab_id"] not in gone] + arrived
     problem = hotroll.Problem(pa.Table.from_pylist(rows), rules=rules)
