@@ -105,9 +105,6 @@ def _kept_units(asked: int, newly_rolled: int, given: GivenPlan, instance: Insta
 def _kept_slabs(asked: int, given: GivenPlan, plan: Plan, pool: Pool) -> tuple[int, int]:
     """So many whole units, and leading slabs of the next. The unit of the last kept slab may still grow."""
     begun, units = pool.rolled.begun, sorted(plan.units.items())
-    if begun and plan.units.get(pool.first_unit, ())[: len(begun)] != begun:
-        ids = listed([member_name(pool, member) for member in begun])
-        raise InputError(f"`start`: unit {pool.first_unit} must open with {ids}, as it was rolled; correct the start")
     left = min(len(begun) + asked, sum(len(unit) for _, unit in units))
     if not left:
         return 0, 0

@@ -1,7 +1,7 @@
 """What the mill has rolled since a plan was made, told from the slabs that have left the export."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
@@ -26,6 +26,8 @@ def rolled_since(given: GivenPlan, pool: Pool) -> Pool:
     """The pool in which the plan's slabs before the first that is still in the export are rolled."""
     export, earlier = exported(pool), earlier_pool(given, pool)
     present = {slab.slab_id for slab in export.slabs}
+    if earlier:
+        _refuse_unrolling(given, earlier, present)
     known = {slab.slab_id: slab for slab in earlier.slabs} if earlier else {}
     units: list[Sequence[Slab | str]] = list(earlier.rolled.units) if earlier else []
     begun: list[str] = []
@@ -58,6 +60,15 @@ def rolled_before(given: GivenPlan, pool: Pool) -> Pool:
     present = {slab.slab_id for slab in export.slabs}
     begun = takewhile(lambda slab: slab.slab_id not in present, (earlier.slabs[m] for m in earlier.rolled.begun))
     return _going_on(export, earlier, earlier.rolled.units, list(begun), given)
+
+
+def _refuse_unrolling(given: GivenPlan, earlier: Pool, present: Collection[str]) -> None:
+    ids = (earlier.slabs[member].slab_id for member in earlier.rolled.begun)
+    begun = list(takewhile(lambda name: name not in present, ids))
+    if given.names.get(earlier.first_unit, [])[: len(begun)] != begun:
+        raise InputError(
+            f"`start`: unit {earlier.first_unit} must open with {listed(begun)}, as it was rolled; correct the start"
+        )
 
 
 def _going_on(

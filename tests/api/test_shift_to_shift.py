@@ -121,6 +121,15 @@ def test_a_plan_that_moves_a_rolled_slab_or_adds_a_unit_is_not_feasible(tmp_path
         assert hotroll.check(export(B[2:] + C), tmp_path / "edited.csv").summary["breaches"] == {rule: 1}
 
 
+@pytest.mark.parametrize("opening", [[], ["b2", "b1"], ["b3", "b1", "b2"]])
+def test_an_edited_start_cannot_undo_what_was_rolled(tmp_path, opening):
+    replan(B[2:] + C, morning(), keep_units=2, out=tmp_path)
+    unit = list(dict.fromkeys(opening + B[2:]))
+    pyarrow.csv.write_csv(pa.table({"unit": [2] * len(unit) + [3] * 4, "slab_id": unit + C}), tmp_path / "edited.csv")
+    with pytest.raises(hotroll.InputError, match="unit 2 must open with b1, b2, as it was rolled"):
+        replan(B[2:] + C, tmp_path / "edited.csv", keep_slabs=1)
+
+
 def test_rolled_slabs_are_read_again_for_a_rule_that_is_new():
     rules = RULES | {"unit_total": [{"column": "weight_t", "max": 70}], "soft": {"unit_total": 100}}
     assert replan(C[2:], morning(), rules, keep_units=3).objective == 106

@@ -17,6 +17,7 @@ def places(path):
         return [(row["unit"], row["slab_id"]) for row in csv.DictReader(file)]
 
 
+@pytest.mark.xfail(reason="needs the kernels")
 @pytest.mark.parametrize("keep", ["--keep-units=2", "--keep-slabs=7"])
 @pytest.mark.parametrize("rules", [RULES, [*RULES, "--units=3"], []], ids=["units left", "units in all", "no count"])
 def test_unit_2_is_kept_and_the_units_keep_their_numbers(tmp_path, capsys, rules, keep):
@@ -32,6 +33,7 @@ def test_unit_2_is_kept_and_the_units_keep_their_numbers(tmp_path, capsys, rules
         assert main(["check", yard, str(tmp_path), *rules]) == 0
 
 
+@pytest.mark.xfail(reason="needs the kernels")
 def test_the_screen_shows_what_is_new_moved_and_gone(tmp_path, capsys):
     start = tmp_path / "start.csv"
     rows = [("2" if name == "0012312" else "1", name) for _, name in places(CASES / "today.csv")[5:12]]
