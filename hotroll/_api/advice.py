@@ -93,14 +93,13 @@ def advice_after(run: Run, outcome: Outcome, holds: Holds, interrupted: Interrup
 
 def refuse_impossible(instance: Instance, seed: int) -> None:
     """As `diagnose`, but with checked advice in the message where some is found."""
-    if isinstance(instance, Pool) and instance.rolled:
-        if reasons := obstacles(from_unit_1(instance)):
-            raise refusal(instance, [_RENUMBERED.format(instance.first_unit)] * (instance.first_unit > 1) + reasons)
-        return
-    if not (reasons := obstacles(instance)):
-        if isinstance(instance, Pool) and (warning := late_arrivals(instance)):
+    plain = from_unit_1(instance) if isinstance(instance, Pool) else instance
+    if not (reasons := obstacles(plain)):
+        if isinstance(plain, Pool) and (warning := late_arrivals(plain)):
             log.warning("%s", warning)
         return
+    if plain is not instance:
+        raise refusal(instance, [_RENUMBERED.format(instance.first_unit)] * (instance.first_unit > 1) + reasons)
     advice = None
     if isinstance(instance, Pool) and instance.size <= _LARGEST_REFUSED:
         searcher = _Searcher(seed, _REFUSAL_GENERATIONS, math.inf)
