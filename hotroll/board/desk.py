@@ -125,6 +125,7 @@ class Desk:
             "undo": step.what if index.at > 0 else "",
             "redo": self.store.step(index.at + 1).what,
             "saved": index.saved.get(str(index.steps[index.at]), "") if index.steps else "",
+            "is_as_opened": step.what == "open",
             "print_columns": index.print_columns,
             "solving": self.search.running,
             "pool": self._pool_key(),
@@ -163,7 +164,10 @@ class Desk:
 
     def _plan_of(self, step: Step) -> WorkingPlan | None:
         opened = self.read(step.source, step.rules).plan
-        return opened.restore(step.plan) if opened and step.plan else opened
+        try:
+            return opened.restore(step.plan) if opened and step.plan else opened
+        except InputError:  # the ids are now read otherwise; the edited plan is a step back
+            return opened
 
     def _read(self, source: Source | None, rules: str) -> Reading:
         if source is None:

@@ -164,7 +164,7 @@ def _openable(desk: Desk) -> dict[str, Path]:
     paths = inside(desk.folder)
     paths += [path for folder in paths if not _kind(folder) for path in inside(folder)]
     if _kind(desk.folder):  # a run's own tables are no exports
-        own = hotroll.load(desk.folder).files
+        own = {*hotroll.load(desk.folder).files, "checkpoint.arrow"}
         paths = [desk.folder, *(path for path in paths if path.parent != desk.folder or path.name not in own)]
     return {path.relative_to(desk.folder).as_posix(): path for path in paths if _kind(path) and _is_within(desk, path)}
 

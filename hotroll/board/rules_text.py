@@ -68,11 +68,7 @@ def with_warm_up(text: str, wanted: bool) -> str:
 
 
 def with_columns(text: str, columns: Mapping[str, Any]) -> str:
-    text = _with(text, "columns", {name: source and _inline(source) for name, source in columns.items()})
-    document = _document(text)
-    if document.get("format") == 1 and any(isinstance(source, dict) for source in columns.values()):
-        document["format"] = 2  # the first that has entries in braces
-    return tomlkit.dumps(document)
+    return _with(text, "columns", {name: source and _inline(source) for name, source in columns.items()})
 
 
 def _inline(value: Any) -> Any:

@@ -94,6 +94,12 @@ def test_doubtful_columns_are_settled_from_a_list_and_rules_are_then_fitted(tmp_
         board.change("move", slabs=["01", "02"], unit=1)
         board.change("set_columns", columns={"width_mm": {"header": "Order width", "unit": "mm"}})
         assert (board.units, board.state["plan"]["verdict"]["penalty"]) == ([["01", "02"]], 2)
+        rules = board.ask("rules")["text"]
+        state = board.change("set_rules", text=rules.replace('slab_id = "Slab"', "slab_id = { row_number = true }"))
+        assert (state["rules_faulty"], board.units, board.ask("slabs")["columns"]["slab_id"]) == (False, [], ["1", "2"])
+        board.change("undo")
+        state = board.change("set_rules", text=rules + "[clock]\nstart = 2030-01-01 06:00:00\nslab_seconds = 60\n")
+        assert state["plan"]["figures"]["end"] == "2030-01-01T06:02:00"
 
 
 def test_faulty_rules_are_shown_in_place_and_never_used(board, folder):

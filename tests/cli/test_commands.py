@@ -53,7 +53,7 @@ def cli(capsys):
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_the_flags_are_these_and_the_manual_has_each(command):
-    arguments = {"generate": "--out x", "report": "x"}.get(command, "x --out x")
+    arguments = {"generate": "--out x", "report": "x", "board": "x"}.get(command, "x --out x")
     flags = set(build_parser().parse_args([command, *arguments.split()]).flags) - {"-h", "--help"}
     assert flags == set(FLAGS[command].split())
     assert flags <= set(re.findall(r"--[\w-]+", (DOCS / "cli.md").read_text(encoding="utf-8")))

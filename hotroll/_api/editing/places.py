@@ -1,5 +1,6 @@
 """The best places for some slabs. Gaps are sifted in three rounds, each dearer; the last is the whole checker."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from hotroll.model.rules import ZERO
 from hotroll.model.timetable import Timing, timetable
 
 MOST_PLACES = 8
-_PER_UNIT = 2  # of the places listed, unless there are too few units
+_PER_UNIT = 2  # of the places listed, unless the other units' break more hard rules
 _SLABS_JUDGED = 16_000  # in the second round, over all the units tried: about half a second
 _CHECKED = 12  # in the third
 
@@ -113,9 +114,10 @@ def _added(breaches: Sequence[Breach]) -> tuple[int, Decimal]:
 
 def _spread(gaps: list[_Gap], count: int) -> list[_Gap]:
     """Eight gaps within one run of like slabs would be no choice."""
-    taken: dict[int, int] = {}
-    first, spare = list[_Gap](), list[_Gap]()
-    for gap in gaps:
-        taken[gap.unit] = taken.get(gap.unit, 0) + 1
-        (first if taken[gap.unit] <= _PER_UNIT else spare).append(gap)
-    return (first if len(first) >= MOST_PLACES else first + spare)[:count]
+    distinct = {(gap.unit, gap.hard, gap.cost): gap for gap in reversed(gaps)}
+    taken: Counter[int] = Counter()
+    ranked = []
+    for gap in sorted(distinct.values()):
+        taken[gap.unit] += 1
+        ranked.append((gap.hard, taken[gap.unit] > _PER_UNIT, gap))
+    return [gap for *_, gap in sorted(ranked)[:count]]

@@ -1,7 +1,7 @@
 """A working plan as JSON values, for drawing. A slab is known there by its index in the pool."""
 
+from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -47,12 +47,13 @@ def verdict_view(score: Score) -> dict[str, Any]:
     return {"feasible": score.feasible, **totals, "hard": hard, "priced": len(score.breaches) - hard}
 
 
-def plan_view(now: Arrangement, score: Score) -> dict[str, Any]:
+def plan_view(now: Arrangement, score: Score, of_unit: Callable[[Pool, Unit], dict[str, Any]]) -> dict[str, Any]:
+    """`of_unit` is `unit_view`, perhaps with a cache."""
     pool, plan = now.pool, now.plan
     timings, figures = timetable(pool, plan), plan_figures(pool, plan)
     broken = {breach.unit for breach in score.breaches if breach.hard}
     units = [
-        _unit_view(pool, members)
+        of_unit(pool, members)
         | {"unit": number, "feasible": number not in broken, "locked": number in now.locked_units}
         | {"kept": now.kept[number], "rolled": len(pool.rolled.begun) if number == pool.first_unit else 0}
         | ({"starts": [to_the_second(each.start).isoformat() for each in timings[number]]} if timings else {})
@@ -86,8 +87,7 @@ def changes_view(now: Arrangement, opened: Opened) -> dict[str, Any]:
     }
 
 
-@lru_cache(maxsize=1024)  # a move changes two units at most
-def _unit_view(pool: Pool, members: Unit) -> dict[str, Any]:
+def unit_view(pool: Pool, members: Unit) -> dict[str, Any]:
     slabs = [pool.slabs[member] for member in members]
     steps = [0, *(sum(step_penalties(a, b, pool.rules).values()) for a, b in pairwise(slabs))]
     return {

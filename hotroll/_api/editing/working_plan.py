@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Literal
 
 from hotroll._api.editing import views
@@ -16,11 +17,13 @@ from hotroll._api.result import Result
 from hotroll._api.solve import solve
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
-from hotroll.model.check import check
+from hotroll.model.check import check, judge_unit
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Score
 
 Part = Literal["verdict", "plan", "slabs", "rules", "charts"]
+
+_UNITS_CACHED = 4096
 
 
 class WorkingPlan:
@@ -41,6 +44,9 @@ class WorkingPlan:
     ) -> None:
         self._opened: Opened = opened(source, rules, start, arguments.whole("keep_slabs", keep_slabs, 0))
         self._now = self._opened.arrangement
+        # A move changes two units at most. The plans made from this one share these, and they go with the last.
+        self._judge = lru_cache(_UNITS_CACHED)(judge_unit)
+        self._unit_view = lru_cache(_UNITS_CACHED)(views.unit_view)
         run = self._opened.run
         is_as_run = run is not None and (run.instance, run.plan) == (self._now.pool, self._now.plan)
         self._found = run if is_as_run else None
@@ -135,7 +141,8 @@ class WorkingPlan:
             case "verdict":
                 return views.verdict_view(self._score(self._now))
             case "plan":
-                return views.plan_view(self._now, self._score(self._now)) | views.changes_view(self._now, self._opened)
+                changes = views.changes_view(self._now, self._opened)
+                return views.plan_view(self._now, self._score(self._now), self._unit_view) | changes
             case "slabs":
                 return views.slabs_view(self._now.pool)
             case "rules":
@@ -159,7 +166,7 @@ class WorkingPlan:
         return self._with(now.moved(free[:1], now.new_unit, None))
 
     def _score(self, arrangement: Arrangement) -> Score:
-        return check(arrangement.pool, arrangement.plan)
+        return check(arrangement.pool, arrangement.plan, self._judge)
 
     def _ids(self, members: Iterable[int]) -> list[str]:
         return [self._now.pool.slabs[member].slab_id for member in members]

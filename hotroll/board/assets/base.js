@@ -7,10 +7,20 @@ let state = null; // as the server last sent it
 let before = null; // the verdict before the last change, to show what that cost
 let pool = null; // the slabs' columns; a slab is known by its index in them
 let language = navigator.language.startsWith("zh") ? "zh" : "en";
-const view = { tab: "plan", panes: [1, 2], active: 0, chosen: [], cursor: null, anchor: null, cut: [], column: null, places: null };
+const view = {
+  tab: "plan",
+  panes: [1, 2],
+  active: 0,
+  chosen: [],
+  cursor: null,
+  anchor: null,
+  cut: [],
+  column: null,
+  places: null,
+};
 
 const at = (id) => document.getElementById(id);
-const number = (value, digits = 3) => value.toLocaleString("en", { maximumFractionDigits: digits });
+const number = (value, digits = 3) => shown(Number(value.toFixed(digits)));
 const signed = (value) => (value < 0 ? `−${number(-value)}` : `+${number(value)}`);
 const two = (value) => String(value).padStart(2, "0");
 
@@ -94,22 +104,27 @@ function toast(text, wrong = false) {
 // With `submit`, the dialog stays open until that has worked, and shows why it did not.
 function dialog(title, children, label, submit) {
   const [box, fault] = [at("dialog"), make("p.hard.message", { role: "alert" })];
-  const attempt = (work) => act(async () => {
-    try {
-      await work();
-      box.close();
-    } catch (error) {
-      fault.textContent = error.message;
-      if (["stale", "busy"].includes(error.code) || !(error instanceof Refusal)) throw error;
-    }
-  });
+  const attempt = (work) =>
+    act(async () => {
+      try {
+        await work();
+        box.close();
+      } catch (error) {
+        fault.textContent = error.message;
+        if (["stale", "busy"].includes(error.code) || !(error instanceof Refusal)) throw error;
+      }
+    });
   const onsubmit = (event) => {
     event.preventDefault();
     const pressed = at("submit");
     pressed.disabled = true;
     attempt(submit).then(() => (pressed.disabled = false));
   };
-  const buttons = make("div.buttons", {}, button(say(submit ? "cancel" : "close"), () => box.close()));
+  const buttons = make(
+    "div.buttons",
+    {},
+    button(say(submit ? "cancel" : "close"), () => box.close()),
+  );
   if (submit) buttons.append(make("button.primary", { id: "submit" }, label));
   box.replaceChildren(make("form", { onsubmit }, make("h2", {}, title), ...children, fault, buttons));
   box.showModal();

@@ -18,12 +18,18 @@ function sourceOf(key) {
 
 function sourceOptions(field, headers) {
   const group = (label, kind, names) =>
-    names.length ? [make("optgroup", { label: say(label) }, ...options(names.map((name) => [`${kind}:${name}`, name])))] : [];
+    names.length
+      ? [make("optgroup", { label: say(label) }, ...options(names.map((name) => [`${kind}:${name}`, name])))]
+      : [];
   const names = headers.map((header) => header.name);
   return [
     ...options([["", say("none")]]),
     ...group("likely", "header", field.candidates),
-    ...group("others", "header", names.filter((name) => !field.candidates.includes(name))),
+    ...group(
+      "others",
+      "header",
+      names.filter((name) => !field.candidates.includes(name)),
+    ),
     ...(field.name === "length_m" ? group("from_weight", "from_weight", names) : []),
     ...options([field.name === "slab_id" ? ["row_number:", say("row_number")] : ["value:", say("same_value")]]),
   ];
@@ -56,12 +62,15 @@ function fieldRow(field, headers, changes) {
     });
     const measures = "from_weight" in source ? ["t", "kg", "lb"] : header && !source.map ? field.units : [];
     const pairs = [...new Set([...measures, source.unit].filter(Boolean))].map((unit) => [unit, unit]);
-    const measure = pairs.length > 0 && choice(options([["", say("as_headed")], ...pairs]), source.unit ?? "", (unit) => {
-      if (unit) source.unit = unit;
-      else delete source.unit;
-      keep();
-    });
-    const map = source.map && Object.keys(source.map).map((key) => make("label", {}, `${key} `, amount(source.map, key)));
+    const measure =
+      pairs.length > 0 &&
+      choice(options([["", say("as_headed")], ...pairs]), source.unit ?? "", (unit) => {
+        if (unit) source.unit = unit;
+        else delete source.unit;
+        keep();
+      });
+    const map =
+      source.map && Object.keys(source.map).map((key) => make("label", {}, `${key} `, amount(source.map, key)));
     Object.assign(list, { id: `column-${field.name}`, ariaLabel: columnName(field.name) });
     row.replaceChildren(
       make("td", {}, make(field.required ? "b" : "span", {}, columnName(field.name))),
@@ -86,21 +95,40 @@ function formatBar(found) {
 
 async function drawColumns() {
   const [found, changes] = [await ask("columns"), {}];
-  const confirm = () => act(async () => {
-    if (Object.keys(changes).length) await change("set_columns", { columns: changes });
-    if (!state.trouble) showOpened();
-  });
-  const head = make("tr", {}, ...["hotroll_needs", "your_column", "first_values"].map((key) => make("th", {}, say(key))));
+  const confirm = () =>
+    act(async () => {
+      if (Object.keys(changes).length) await change("set_columns", { columns: changes });
+      if (!state.trouble) showOpened();
+    });
+  const head = make(
+    "tr",
+    {},
+    ...["hotroll_needs", "your_column", "first_values"].map((key) => make("th", {}, say(key))),
+  );
   const doubt = found.fields.some((field) => field.doubtful) ? say("columns_doubt") : "";
   const paragraphs = (kind, texts) => texts.filter(Boolean).map((text) => make(`p.message.${kind}`, {}, text));
   // The list takes the place of the message's advice on what to paste.
   const trouble = state.trouble.split("\nCheck these lines")[0];
   at("page-columns").replaceChildren(
-    make("div.card", {},
-      make("div.bar", {}, make("h2", {}, say("columns_title")), make("span.grow", {}, doubt),
-        button(say("confirm"), confirm, { id: "confirm", className: "primary" })),
-      make("table", {}, head, ...found.fields.map((field) => fieldRow(field, found.headers, changes)))),
-    make("div.card", {}, make("h2", {}, say("how_read")), ...formatBar(found),
-      ...paragraphs("hard", [trouble, ...state.warnings]), ...paragraphs("soft", state.notes)),
+    make(
+      "div.card",
+      {},
+      make(
+        "div.bar",
+        {},
+        make("h2", {}, say("columns_title")),
+        make("span.grow", {}, doubt),
+        button(say("confirm"), confirm, { id: "confirm", className: "primary" }),
+      ),
+      make("table", {}, head, ...found.fields.map((field) => fieldRow(field, found.headers, changes))),
+    ),
+    make(
+      "div.card",
+      {},
+      make("h2", {}, say("how_read")),
+      ...formatBar(found),
+      ...paragraphs("hard", [trouble, ...state.warnings]),
+      ...paragraphs("soft", state.notes),
+    ),
   );
 }

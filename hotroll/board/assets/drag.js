@@ -45,7 +45,10 @@ async function preview(held) {
 function hover() {
   const { x, y } = drag;
   const [ghost, target] = [at("ghost"), targetAt(x, y)];
-  Object.assign(ghost.style, { left: `${Math.min(x + 18, innerWidth - 380)}px`, top: `${Math.min(y + 14, innerHeight - 60)}px` });
+  Object.assign(ghost.style, {
+    left: `${Math.min(x + 18, innerWidth - 380)}px`,
+    top: `${Math.min(y + 14, innerHeight - 60)}px`,
+  });
   if (["place", "pane", "row"].every((key) => target?.[key] === drag.target?.[key])) return;
   clearTarget();
   drag.target = target;
@@ -68,7 +71,8 @@ function scrollAtEdges() {
   const list = target?.tile ? at("tiles") : PANES[target?.pane]?.rows;
   if (!list) return;
   const box = list.getBoundingClientRect();
-  const push = (value, low, high) => (value > high ? 0 : Math.max(0, value - high + EDGE) - Math.max(0, low + EDGE - value));
+  const push = (value, low, high) =>
+    value > high ? 0 : Math.max(0, value - high + EDGE) - Math.max(0, low + EDGE - value);
   if (target.tile) list.scrollLeft += push(x, box.left, box.right);
   else list.scrollTop += push(y, box.top, box.bottom);
   hover();
@@ -77,7 +81,10 @@ function scrollAtEdges() {
 function lift() {
   Object.assign(drag, { slabs: view.chosen, line: make("div"), timer: setInterval(scrollAtEdges, 40) });
   view.cut = drag.slabs;
-  at("ghost").replaceChildren(make("b", {}, drag.slabs.length > 1 ? say("slab_count", drag.slabs.length) : idOf(drag.slabs[0])), drag.line);
+  at("ghost").replaceChildren(
+    make("b", {}, drag.slabs.length > 1 ? say("slab_count", drag.slabs.length) : idOf(drag.slabs[0])),
+    drag.line,
+  );
   at("ghost").hidden = false;
   document.body.classList.add("dragging");
   drawChoice();

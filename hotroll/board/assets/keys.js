@@ -1,9 +1,19 @@
 // The keyboard does all that the pointer does.
 
 const KEY_HELP = [
-  ["↑ ↓ Home End", "arrows"], ["W", "block"], ["← →", "panes"], ["PageUp, PageDown", "units"], ["Alt+↑ ↓", "nudge"],
-  ["Enter", "across"], ["Ctrl+X; Ctrl+V", "cut"], ["B; 1 to 8", "places"], ["Delete; N", "yard"], ["L; Shift+L", "lock"],
-  ["K", "keep"], ["Ctrl+Z; Ctrl+Y", "undo"], ["/", "find"],
+  ["↑ ↓ Home End", "arrows"],
+  ["W", "block"],
+  ["← →", "panes"],
+  ["PageUp, PageDown", "units"],
+  ["Alt+↑ ↓", "nudge"],
+  ["Enter", "across"],
+  ["Ctrl+X; Ctrl+V", "cut"],
+  ["B; 1–8", "places"],
+  ["Delete; N", "yard"],
+  ["L; Shift+L", "lock"],
+  ["K", "keep"],
+  ["Ctrl+Z; Ctrl+Y", "undo"],
+  ["/", "find"],
 ];
 
 const cursorRow = () => homes.get(view.cursor)?.[1] ?? -1;

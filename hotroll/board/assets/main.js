@@ -11,7 +11,9 @@ async function adopt(next) {
   if (next.plan && next.pool !== pool?.pool) {
     pool = await ask("slabs");
     if (pool.pool !== next.pool) return adopt(await ask("state")); // changed in another tab meanwhile
-    pool.widest = pool.columns.width_mm.reduce((a, b) => Math.max(a, b));
+    pool.widest = most(pool.columns.width_mm);
+    const longest = most(pool.columns.slab_id.map((id) => id.length));
+    document.body.style.setProperty("--id", `${Math.min(8.5 * longest + 50, 190)}px`); // with room for a tag
   }
   if (String(wasPool?.columns.slab_id) !== String(pool?.columns.slab_id)) Object.assign(view, { chosen: [], cut: [] });
   if (next.revision !== state?.revision) {
@@ -28,11 +30,19 @@ function drawHeader() {
   document.documentElement.lang = language === "zh" ? "zh-CN" : "en";
   document.title = state.name ? `${state.name} · hotroll` : "hotroll";
   for (const node of document.querySelectorAll("[data-word]")) node.textContent = say(node.dataset.word);
-  for (const node of document.querySelectorAll("[data-hint]")) node.placeholder = node.ariaLabel = say(node.dataset.hint);
+  for (const node of document.querySelectorAll("[data-hint]"))
+    node.placeholder = node.ariaLabel = say(node.dataset.hint);
   at("name").textContent = state.name ?? "hotroll";
-  at("saved").textContent = state.saved ? say("saved_as", state.saved) : units().length ? say("not_saved") : "";
+  at("saved").textContent = state.saved
+    ? say("saved_as", state.saved)
+    : units().length && !(state.is_run && state.is_as_opened)
+      ? say("not_saved")
+      : "";
   for (const id of ["undo", "redo"]) {
-    Object.assign(at(id), { disabled: !state[id] || state.solving, title: state[id] && `${say(id)}: ${say(state[id])}` });
+    Object.assign(at(id), {
+      disabled: !state[id] || state.solving,
+      title: state[id] && `${say(id)}: ${say(state[id])}`,
+    });
   }
   at("open").disabled = state.solving;
   at("solve").disabled = !state.plan || state.solving || state.rules_faulty;
@@ -40,7 +50,10 @@ function drawHeader() {
   at("tab-charts").disabled = !units().length;
   at("tab-columns").disabled = !state.name || state.is_run;
   at("tab-rules").classList.toggle("wanting", state.rules_faulty);
-  at("tab-columns").classList.toggle("wanting", Boolean(state.warnings.length || (state.trouble && !state.rules_faulty)));
+  at("tab-columns").classList.toggle(
+    "wanting",
+    Boolean(state.warnings.length || (state.trouble && !state.rules_faulty)),
+  );
 }
 
 // A fault stays until it is mended. A notice goes once its tab, to which a click leads, has been seen.
@@ -48,7 +61,9 @@ function drawBanner() {
   const notices = [
     state.warnings.length && !state.is_run && ["columns", say("warnings", state.warnings.length)],
     state.fitted && ["rules", say("fitted")],
-  ].filter(Boolean).map(([tab, text]) => ({ tab, text, key: `${state.name} ${tab} ${state.warnings}` }));
+  ]
+    .filter(Boolean)
+    .map(([tab, text]) => ({ tab, text, key: `${state.name} ${tab} ${state.warnings}` }));
   for (const { tab, key } of notices) if (tab === view.tab && !state.trouble) noticed.add(key);
   const notice = notices.find(({ key }) => !noticed.has(key));
   const text = state.trouble ? say("unreadable") : state.rules_faulty ? say("rules_not_in_force") : notice?.text;
@@ -62,7 +77,8 @@ async function draw() {
   if (view.tab === "plan" && state.trouble) view.tab = state.rules_faulty || state.is_run ? "rules" : "columns";
   const page = view.tab === "plan" && !state.plan ? "empty" : view.tab;
   for (const name of ["empty", "plan", "charts", "rules", "columns"]) at(`page-${name}`).hidden = name !== page;
-  for (const name of ["plan", "charts", "rules", "columns"]) at(`tab-${name}`).classList.toggle("on", name === view.tab);
+  for (const name of ["plan", "charts", "rules", "columns"])
+    at(`tab-${name}`).classList.toggle("on", name === view.tab);
   drawBanner();
   at("search").hidden = !state.solving;
   at("score").hidden = !state.plan || state.solving;
@@ -87,19 +103,36 @@ function showTab(tab) {
 }
 
 function solveDialog() {
-  const field = (name, more) => make("input", { type: "number", id: name, step: "any", value: solveSettings[name], ...more });
-  const [seconds, price] = [field("seconds", { min: 0.1, placeholder: say("automatic") }), field("move_penalty", { min: 0, placeholder: "0" })];
+  const field = (name, more) =>
+    make("input", { type: "number", id: name, step: "any", value: solveSettings[name], ...more });
+  const [seconds, price] = [
+    field("seconds", { min: 0.1, placeholder: say("automatic") }),
+    field("move_penalty", { min: 0, placeholder: "0" }),
+  ];
   const kept = units().reduce((sum, unit) => sum + unit.kept - unit.rolled, 0);
   const hasPlan = units().length > 0;
-  dialog(say("solve_title"), [
-    hasPlan && make("p.soft", {}, say("solve_holds", units().filter((unit) => unit.locked).length, state.plan.locked.length, kept)),
-    make("label", {}, seconds, say("seconds")),
-    hasPlan && make("label", {}, price, say("move_penalty")),
-  ], say("solve"), async () => {
-    Object.assign(solveSettings, { seconds: seconds.value, move_penalty: price.value });
-    view.tab = "plan";
-    await change("solve", { seconds: seconds.valueAsNumber || null, move_penalty: (hasPlan && price.valueAsNumber) || 0 });
-  });
+  dialog(
+    say("solve_title"),
+    [
+      hasPlan &&
+        make(
+          "p.soft",
+          {},
+          say("solve_holds", units().filter((unit) => unit.locked).length, state.plan.locked.length, kept),
+        ),
+      make("label", {}, seconds, say("seconds")),
+      hasPlan && make("label", {}, price, say("move_penalty")),
+    ],
+    say("solve"),
+    async () => {
+      Object.assign(solveSettings, { seconds: seconds.value, move_penalty: price.value });
+      view.tab = "plan";
+      await change("solve", {
+        seconds: seconds.valueAsNumber || null,
+        move_penalty: (hasPlan && price.valueAsNumber) || 0,
+      });
+    },
+  );
 }
 
 function drawProgress({ phase, seconds, fraction, objective, feasible }) {

@@ -3,12 +3,18 @@
 const focusList = () => PANES[view.active].rows.focus();
 const newUnit = () => (units().at(-1)?.unit ?? state.plan.rolled_units) + 1;
 const areLocked = (slabs) => slabs.every((slab) => state.plan.locked.includes(slab));
-const moveRequest = (slabs, place, beforeId = null) => ({ slabs: slabs.map(idOf), unit: place === YARD ? null : place, before: beforeId });
+const moveRequest = (slabs, place, beforeId = null) => ({
+  slabs: slabs.map(idOf),
+  unit: place === YARD ? null : place,
+  before: beforeId,
+});
 
 // The id of the slab that would follow these, were they put in the gap above `row`.
 function idAfter(slabs, place, row) {
   const moving = new Set(slabs);
-  const next = slabsAt(place).slice(row).find((slab) => !moving.has(slab));
+  const next = slabsAt(place)
+    .slice(row)
+    .find((slab) => !moving.has(slab));
   return place === YARD || next === undefined ? null : idOf(next);
 }
 
@@ -27,9 +33,10 @@ function insist(slabs, place, row) {
 }
 
 async function send(slabs, place, beforeId, pane) {
+  const row = homes.get(slabs[0])[1];
   await change("move", moveRequest(slabs, place, beforeId));
   view.cut = [];
-  if (place === YARD && !view.panes.includes(YARD)) drawChoice();
+  if (place === YARD && !view.panes.includes(YARD)) goToRow(row);
   else reveal(slabs, pane);
 }
 
@@ -76,7 +83,13 @@ async function seekPlaces() {
 
 async function takePlace(i) {
   const place = Array.isArray(view.places) && view.places[i];
-  if (place) await send(view.chosen, place.unit ?? YARD, place.before, place.unit === view.panes[view.active] ? view.active : 1 - view.active);
+  if (place)
+    await send(
+      view.chosen,
+      place.unit ?? YARD,
+      place.before,
+      place.unit === view.panes[view.active] ? view.active : 1 - view.active,
+    );
 }
 
 async function toggleLock() {
@@ -94,7 +107,9 @@ async function toggleUnitLock(place) {
 async function toggleKeep() {
   const [place, row] = homes.get(view.chosen.at(-1)) ?? [YARD];
   if (place === YARD) return;
-  const ahead = units().filter((unit) => unit.unit < place).reduce((sum, unit) => sum + unit.slabs, 0);
+  const ahead = units()
+    .filter((unit) => unit.unit < place)
+    .reduce((sum, unit) => sum + unit.slabs, 0);
   await change("keep", { count: row < unitAt(place).kept ? 0 : Math.max(0, ahead + row + 1 - units()[0].rolled) });
 }
 

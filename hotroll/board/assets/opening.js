@@ -1,6 +1,7 @@
 // Files in and out: opening, saving and downloading.
 
-const stamp = (time) => `${two(time.getMonth() + 1)}-${two(time.getDate())} ${two(time.getHours())}:${two(time.getMinutes())}`;
+const stamp = (time) =>
+  `${two(time.getMonth() + 1)}-${two(time.getDate())} ${two(time.getHours())}:${two(time.getMinutes())}`;
 
 async function upload(file, keep) {
   const query = { name: file.name, revision: state.revision, ...(keep === null ? {} : { keep_slabs: keep }) };
@@ -28,7 +29,12 @@ async function openDialog() {
   const open = (name) => attempt(() => change("open", { name, keep_slabs: keep() }).then(showOpened));
   const items = files.map(({ name, kind, time }) => {
     const facts = make("span.soft", {}, `${say(`kind_${kind}`)} · ${stamp(new Date(1000 * time))}`);
-    return make("button.item", { type: "button", onclick: () => open(name) }, facts, name === "." ? state.folder : name);
+    return make(
+      "button.item",
+      { type: "button", onclick: () => open(name) },
+      facts,
+      name === "." ? state.folder : name,
+    );
   });
   const picker = make("input", { type: "file", id: "picker", multiple: true });
   picker.onchange = () => {
@@ -48,24 +54,32 @@ const doNotRoll = () => !state.plan.verdict.feasible && make("p.hard", {}, say("
 function saveDialog() {
   const value = `plan-${stamp(new Date()).replace(/[-:]/g, "").replace(" ", "-")}`;
   const name = make("input", { type: "text", id: "folder-name", required: true, value });
-  dialog(say("save_title"), [
-    make("p.soft", {}, say("save_more", state.folder)),
-    make("label", {}, say("folder_name"), name),
-    doNotRoll(),
-  ], say("save"), () => change("save", { name: name.value.trim(), language }));
+  dialog(
+    say("save_title"),
+    [make("p.soft", {}, say("save_more", state.folder)), make("label", {}, say("folder_name"), name), doNotRoll()],
+    say("save"),
+    () => change("save", { name: name.value.trim(), language }),
+  );
   name.select();
 }
 
 async function workbookDialog() {
-  const boxes = (await ask("printable")).map((value) => make("input", { type: "checkbox", value, checked: state.print_columns.includes(value) }));
-  dialog(say("workbook_title"), [
-    make("p.soft", {}, say("workbook_more")),
-    make("div", { id: "printed" }, ...boxes.map((box) => make("label", {}, box, columnName(box.value)))),
-    doNotRoll(),
-  ], say("download"), async () => {
-    await change("choose_printed", { columns: boxes.filter((box) => box.checked).map((box) => box.value) });
-    const response = await request("/workbook", { language, revision: state.revision });
-    offer(await response.blob(), decodeURIComponent(response.headers.get("content-disposition").split("''")[1]));
-  });
+  const boxes = (await ask("printable")).map((value) =>
+    make("input", { type: "checkbox", value, checked: state.print_columns.includes(value) }),
+  );
+  dialog(
+    say("workbook_title"),
+    [
+      make("p.soft", {}, say("workbook_more")),
+      make("div", { id: "printed" }, ...boxes.map((box) => make("label", {}, box, columnName(box.value)))),
+      doNotRoll(),
+    ],
+    say("download"),
+    async () => {
+      await change("choose_printed", { columns: boxes.filter((box) => box.checked).map((box) => box.value) });
+      const response = await request("/workbook", { language, revision: state.revision });
+      offer(await response.blob(), decodeURIComponent(response.headers.get("content-disposition").split("''")[1]));
+    },
+  );
   at("submit").focus();
 }

@@ -1,13 +1,23 @@
 // The report's charts: every unit's coffin above the lists, and on a tab of their own the timeline and a profile.
 
+const coffins = new Map();
 let plotlyLoaded = null;
 let charted = { key: "", plan: null };
 
+// A move changes two coffins, so the others are kept.
 function coffinOf(unit, scale) {
-  const [lengths, widths] = ["length_m", "width_mm"].map((name) => unit.members.map((slab) => pool.columns[name][slab]));
+  const marks = state.plan.breaches.filter((breach) => breach.unit === unit.unit);
+  const key = JSON.stringify([pool.pool, unit.members, scale, marks.map(({ rows, hard }) => [rows, hard])]);
+  if (coffins.get(unit.unit)?.key !== key) coffins.set(unit.unit, { key, picture: drawCoffin(unit, marks, scale) });
+  return coffins.get(unit.unit).picture;
+}
+
+function drawCoffin(unit, marks, scale) {
+  const [lengths, widths] = ["length_m", "width_mm"].map((name) =>
+    unit.members.map((slab) => pool.columns[name][slab]),
+  );
   let rolled = 0;
   const starts = lengths.map((length) => (rolled += length) - length);
-  const marks = state.plan.breaches.filter((breach) => breach.unit === unit.unit);
   const plan = { words: {}, slabs: { start_m: starts, width_mm: widths } };
   return thumbnail(plan, { ...unit, first: 0, marks }, scale).querySelector("svg");
 }
@@ -19,18 +29,34 @@ function tile(place, kind, title, ...children) {
 }
 
 function drawOverview() {
-  const scale = { widest: pool.widest, longest: most(units().map((unit) => unit.length_m)) };
-  at("tiles").replaceChildren(...units().map((unit) => {
-    const name = make("b.grow", {}, placeName(unit.unit));
-    const top = make("div.bar", {}, (unit.locked || unit.kept === unit.slabs) && lockSign(), name, number(unit.penalty, 0));
-    const size = `${number(unit.length_m / 1000, 0)} km`;
-    const foot = make("div.bar.soft", {}, make("span.grow", {}, unit.starts ? dayAndTime(unit.starts[0]) : say("slab_count", unit.slabs)), size);
-    return tile(unit.unit, unit.feasible ? "" : "broken", unitFacts(unit), top, coffinOf(unit, scale), foot);
-  }));
+  const scale = { widest: pool.widest, longest: 5000 * Math.ceil(most(units().map((unit) => unit.length_m)) / 5000) };
+  at("tiles").replaceChildren(
+    ...units().map((unit) => {
+      const name = make("b.grow", {}, placeName(unit.unit));
+      const top = make(
+        "div.bar",
+        {},
+        (unit.locked || unit.kept === unit.slabs) && lockSign(),
+        name,
+        number(unit.penalty, 0),
+      );
+      const foot = make(
+        "div.soft",
+        {},
+        unit.starts ? dayAndTime(unit.starts[0]) : `${number(unit.length_m / 1000, 1)} km`,
+      );
+      return tile(unit.unit, unit.feasible ? "" : "broken", unitFacts(unit), top, coffinOf(unit, scale), foot);
+    }),
+  );
   const omits = units().length && state.plan.breaches.some((breach) => breach.rule === "each_slab_once");
   const onclick = () => act(() => moveSlabs(view.chosen, newUnit()));
   at("spare").replaceChildren(
-    make("button.tile", { id: "new-unit", title: say("new_unit_hint"), tabIndex: -1, onclick }, make("b", {}, "+"), say("new_unit")),
+    make(
+      "button.tile",
+      { id: "new-unit", title: say("new_unit_hint"), tabIndex: -1, onclick },
+      make("b", {}, "+"),
+      say("new_unit"),
+    ),
     tile(YARD, omits ? "broken" : "", "", make("b", {}, number(state.plan.yard.length)), say("yard")),
   );
   markTiles(false);
@@ -65,8 +91,15 @@ function drawUnitProfile(place) {
     view.panes[view.active] = unit.unit;
     showTab("plan");
   };
-  const list = choice(options(plan.units.map((each) => [each.unit, placeName(each.unit)])), unit.unit, (value) => drawUnitProfile(Number(value)));
-  at("profile-bar").replaceChildren(list, button(say("edit_unit"), edit), make("span.grow.soft", {}, describe(plan, unit)), legend(plan));
+  const list = choice(options(plan.units.map((each) => [each.unit, placeName(each.unit)])), unit.unit, (value) =>
+    drawUnitProfile(Number(value)),
+  );
+  at("profile-bar").replaceChildren(
+    list,
+    button(say("edit_unit"), edit),
+    make("span.grow.soft", {}, describe(plan, unit)),
+    legend(plan),
+  );
   drawProfile(at("profile"), plan, unit);
 }
 
@@ -74,12 +107,18 @@ async function drawCharts() {
   const key = `${state.revision} ${language}`;
   const [plan] = await Promise.all([charted.key === key ? charted.plan : ask("charts", { language }), loadPlotly()]);
   charted = { key, plan };
-  at("timeline-bar").replaceChildren(make("h3", {}, say("timeline")), make("span.soft", {}, say(plan.timeline ? "timeline_hint" : "no_clock")));
+  at("timeline-bar").replaceChildren(
+    make("h3", {}, say("timeline")),
+    make("span.soft", {}, say(plan.timeline ? "timeline_hint" : "no_clock")),
+  );
   at("timeline").hidden = !plan.timeline;
   if (plan.timeline) {
     await drawTimeline(at("timeline"), plan);
     at("timeline").removeAllListeners("plotly_click");
-    at("timeline").on("plotly_click", ({ points: [point] }) => point.data.name === "units" && drawUnitProfile(plan.units[point.pointIndex].unit));
+    at("timeline").on(
+      "plotly_click",
+      ({ points: [point] }) => point.data.name === "units" && drawUnitProfile(plan.units[point.pointIndex].unit),
+    );
   }
   drawUnitProfile(view.panes[view.active]);
 }

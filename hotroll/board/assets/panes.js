@@ -20,7 +20,8 @@ const idOf = (slab) => pool.columns.slab_id[slab];
 const cellText = (value) => (typeof value === "number" ? String(value) : (value ?? ""));
 const clockTime = (time) => time.slice(11, 16);
 const dayAndTime = (time) => time.slice(5, 16).replace("T", " ");
-const unitFacts = (unit) => say("unit_facts", unit.slabs, number(unit.length_m / 1000, 1), Math.round(unit.tonnes), unit.penalty);
+const unitFacts = (unit) =>
+  say("unit_facts", unit.slabs, number(unit.length_m / 1000, 1), Math.round(unit.tonnes), unit.penalty);
 
 // After a change, units may have gone, and the chosen slabs may be elsewhere.
 function settleView() {
@@ -31,7 +32,8 @@ function settleView() {
   view.chosen = view.chosen.filter(isHere).sort((a, b) => homes.get(a)[1] - homes.get(b)[1]);
   if (!isHere(view.cursor)) view.cursor = view.chosen[0] ?? null;
   if (!isHere(view.anchor)) view.anchor = view.cursor;
-  if (!(view.column in pool.columns)) view.column = Object.keys(pool.columns).find((name) => /grade|钢种|牌号/i.test(name)) ?? "";
+  if (!(view.column in pool.columns))
+    view.column = Object.keys(pool.columns).find((name) => /grade|钢种|牌号/i.test(name)) ?? "";
 }
 
 function slabRow(slab, row, unit, marks, sets) {
@@ -39,26 +41,47 @@ function slabRow(slab, row, unit, marks, sets) {
   const [isRolled, isKept] = [row < (unit?.rolled ?? 0), row < (unit?.kept ?? 0)];
   const from = state.plan.moved[slab];
   const tag = (kind, text, title = "") => make(`i.${kind}`, { title }, text);
-  const id = make("div.text.id", { title: idOf(slab) }, sets.locked.has(slab) && lockSign(), make("span", {}, idOf(slab)),
+  const id = make(
+    "div.text.id",
+    { title: idOf(slab) },
+    sets.locked.has(slab) && lockSign(),
+    make("span", {}, idOf(slab)),
     isKept && tag("", say(isRolled ? "tag_rolled" : "tag_kept")),
     sets.new.has(slab) && tag("new", say("tag_new")),
-    from !== undefined && tag("", `←${from}`, say("was_in", placeName(from))));
+    from !== undefined && tag("", `←${from}`, say("was_in", placeName(from))),
+  );
   const width = make("div.width", {}, cell("width_mm"));
   width.style.setProperty("--share", `${(100 * cell("width_mm")) / pool.widest}%`);
   const points = unit ? unit.steps[row] || "" : (pool.columns.skip_penalty?.[slab] ?? say("must"));
   const extra = view.column && cellText(cell(view.column));
   const own = marks.get(row) ?? [];
   const classes = {
-    warm: row < unit?.warm_up_slabs, fixed: isKept || unit?.locked, priced: own.length, hard: own.some((breach) => breach.hard),
-    chosen: sets.chosen.has(slab), cursor: slab === view.cursor && sets.chosen.size, lifted: sets.lifted.has(slab),
+    warm: row < unit?.warm_up_slabs,
+    fixed: isKept || unit?.locked,
+    priced: own.length,
+    hard: own.some((breach) => breach.hard),
+    chosen: sets.chosen.has(slab),
+    cursor: slab === view.cursor && sets.chosen.size,
+    lifted: sets.lifted.has(slab),
   };
-  const node = make(`div.row.${Object.keys(classes).filter((name) => classes[name]).join(".")}`,
-    { id: sets.prefix + slab, role: "option", ariaSelected: classes.chosen, title: own.map((each) => breachLines(each).join(": ")).join("\n") },
-    make("div", {}, row + 1), id, width,
+  const node = make(
+    `div.row.${Object.keys(classes)
+      .filter((name) => classes[name])
+      .join(".")}`,
+    {
+      id: sets.prefix + slab,
+      role: "option",
+      ariaSelected: classes.chosen,
+      title: own.map((each) => breachLines(each).join(": ")).join("\n"),
+    },
+    make("div", {}, row + 1),
+    id,
+    width,
     ...[cell("thickness_mm"), cell("hardness"), Math.round(cell("length_m"))].map((value) => make("div", {}, value)),
     make("div", {}, unit?.starts && clockTime(unit.starts[row])),
     make("div.text", { title: extra }, extra),
-    make(points >= DEAR ? "div.dear" : "div", {}, points));
+    make(points >= DEAR ? "div.dear" : "div", {}, points),
+  );
   node.dataset.slab = slab;
   node.style.top = `${row * ROW}px`;
   return node;
@@ -72,15 +95,21 @@ function drawRows(i) {
   }
   sheet.style.height = `${(slabs.length + 1) * ROW}px`;
   const sets = {
-    chosen: new Set(i === view.active ? view.chosen : []), lifted: new Set(view.cut),
-    locked: new Set(state.plan.locked), new: new Set(state.plan.new), prefix: `slab-${i}-`,
+    chosen: new Set(i === view.active ? view.chosen : []),
+    lifted: new Set(view.cut),
+    locked: new Set(state.plan.locked),
+    new: new Set(state.plan.new),
+    prefix: `slab-${i}-`,
   };
   const first = Math.max(0, Math.floor(rows.scrollTop / ROW) - 8);
   const seen = slabs.slice(first, first + Math.ceil(rows.clientHeight / ROW) + 16);
   sheet.replaceChildren(...seen.map((slab, n) => slabRow(slab, first + n, unit, marks, sets)));
   rows.querySelector("p")?.remove();
   if (!slabs.length) rows.append(make("p", {}, say("empty_yard")));
-  rows.setAttribute("aria-activedescendant", i === view.active && view.cursor !== null ? sets.prefix + view.cursor : "");
+  rows.setAttribute(
+    "aria-activedescendant",
+    i === view.active && view.cursor !== null ? sets.prefix + view.cursor : "",
+  );
 }
 
 function paneBar(i) {
@@ -89,7 +118,11 @@ function paneBar(i) {
   const list = choice(options(pairs), place, (value) => showPlace(Number(value), i));
   if (!unit) return [list, make("span.grow.soft", {}, say("slab_count", slabsAt(YARD).length))];
   const shift = (sign, by, word) =>
-    button(sign, () => act(() => shiftUnit(i, by)), { title: say(word), ariaLabel: say(word), disabled: !unitAt(place + by) });
+    button(sign, () => act(() => shiftUnit(i, by)), {
+      title: say(word),
+      ariaLabel: say(word),
+      disabled: !unitAt(place + by),
+    });
   const lock = button(say(unit.locked ? "locked" : "lock_unit"), () => act(() => toggleUnitLock(place)));
   lock.classList.add("lock-unit", ...(unit.locked ? ["on"] : []));
   return [list, make("span.grow.soft", {}, unitFacts(unit)), shift("‹", -1, "earlier"), shift("›", 1, "later"), lock];
@@ -97,14 +130,24 @@ function paneBar(i) {
 
 function paneHead(i) {
   const extras = Object.keys(pool.columns).filter((name) => !MAIN_COLUMNS.includes(name));
-  const more = choice(options([["", say("head_more")], ...extras.map((name) => [name, columnName(name)])]), view.column, (name) => {
-    view.column = name;
-    drawPanes();
-  });
+  const more = choice(
+    options([["", say("head_more")], ...extras.map((name) => [name, columnName(name)])]),
+    view.column,
+    (name) => {
+      view.column = name;
+      drawPanes();
+    },
+  );
   const title = (word, kind = "") => make(`div.${kind}`, {}, word && say(`head_${word}`));
   return [
-    make("div", {}, "#"), title("slab", "text"), title("width", "width"), title("thickness"), title("hardness"), title("length"),
-    title(unitAt(view.panes[i])?.starts ? "start" : ""), extras.length ? more : title(""),
+    make("div", {}, "#"),
+    title("slab", "text"),
+    title("width", "width"),
+    title("thickness"),
+    title("hardness"),
+    title("length"),
+    title(unitAt(view.panes[i])?.starts ? "start" : ""),
+    extras.length ? more : title(""),
     title(view.panes[i] === YARD ? "skip" : "points"),
   ];
 }

@@ -11,7 +11,9 @@ let formLanguage = "";
 function formFields(table) {
   const keys = Object.keys(WORDS);
   if (table !== "soft") return keys.filter((key) => key.startsWith(`${table}.`)).map((key) => [key, key]);
-  return keys.filter((key) => key.startsWith("rule_") && !ALWAYS_HARD.includes(key)).map((key) => [`soft.${key.slice(5)}`, key]);
+  return keys
+    .filter((key) => key.startsWith("rule_") && !ALWAYS_HARD.includes(key))
+    .map((key) => [`soft.${key.slice(5)}`, key]);
 }
 
 // Built once, and then only filled in, so that the field being typed in keeps the focus.
@@ -29,7 +31,10 @@ function buildForm() {
     const box = table === "warm_up" && make("input", { type: "checkbox", id: "has-warm-up", onchange });
     return make("fieldset", {}, make("legend", {}, make("label", {}, box, say(`table_${table}`))), ...fields);
   };
-  at("form").replaceChildren(make("div", {}, ...["units", "same_width", "warm_up", "body"].map(fieldset)), fieldset("soft"));
+  at("form").replaceChildren(
+    make("div", {}, ...["units", "same_width", "warm_up", "body"].map(fieldset)),
+    fieldset("soft"),
+  );
   formLanguage = language;
 }
 
@@ -41,13 +46,18 @@ function fillForm({ values, faults }) {
     const [fault, value] = [faults.find(({ key }) => key === input.name), values?.[table]?.[name] ?? ""];
     if (input !== document.activeElement || value !== input.dataset.sent) input.value = value;
     input.dataset.sent = value;
-    Object.assign(input, { disabled: !values || (table === "warm_up" && !values.warm_up), ariaInvalid: Boolean(fault) });
+    Object.assign(input, {
+      disabled: !values || (table === "warm_up" && !values.warm_up),
+      ariaInvalid: Boolean(fault),
+    });
     input.nextSibling.textContent = fault?.cause ?? "";
   }
 }
 
 function drawLines() {
-  const lines = at("text").value.split("\n").map((_, i) => make(wrongLines.has(i + 1) ? "div.wrong" : "div", {}, make("span", {}, i + 1)));
+  const lines = at("text")
+    .value.split("\n")
+    .map((_, i) => make(wrongLines.has(i + 1) ? "div.wrong" : "div", {}, make("span", {}, i + 1)));
   at("lines").replaceChildren(...lines);
   followScroll();
 }
@@ -58,7 +68,10 @@ function followScroll() {
 
 function goToLine(line) {
   const text = at("text");
-  const start = text.value.split("\n").slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+  const start = text.value
+    .split("\n")
+    .slice(0, line - 1)
+    .reduce((sum, each) => sum + each.length + 1, 0);
   text.focus();
   text.setSelectionRange(start, start);
   text.scrollTop = (line - 6) * LINE_HEIGHT;
@@ -74,7 +87,12 @@ async function drawRules() {
   at("fit").disabled = !state.name || state.is_run;
   const items = rules.faults.map(({ key, line, cause }) => {
     const place = [line && say("line", line), key].filter(Boolean).join(" · ");
-    return make("button.item.hard.message", { onclick: () => line && goToLine(line) }, make("b", {}, place && `${place}: `), cause);
+    return make(
+      "button.item.hard.message",
+      { onclick: () => line && goToLine(line) },
+      make("b", {}, place && `${place}: `),
+      cause,
+    );
   });
   at("faults").replaceChildren(...(items.length ? items : [make("p.good", {}, say("rules_sound"))]));
   fillForm(rules);

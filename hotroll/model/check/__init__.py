@@ -26,10 +26,20 @@ from hotroll.model.wording import counted, listed
 
 __all__ = ["check", "distance", "known_members", "left_in_yard", "step_penalties", "warm_up_count", "with_stated_cost"]
 
+UnitJudge = Callable[[Pool, int, tuple[int, ...]], tuple[Decimal, list[Breach]]]
 
-def check(instance: Instance, plan: Plan) -> Score:
+
+def judge_unit(pool: Pool, number: int, members: tuple[int, ...]) -> tuple[Decimal, list[Breach]]:
+    """A unit's penalty, and the breaches that the other units have no part in."""
+    unit = [pool.slabs[index] for index in members]
+    penalty = sum((sum(step_penalties(a, b, pool.rules).values(), ZERO) for a, b in pairwise(unit)), ZERO)
+    return penalty, unit_breaches(number, unit, pool.rules)
+
+
+def check(instance: Instance, plan: Plan, judge: UnitJudge = judge_unit) -> Score:
+    """One who checks many plans that share most units may pass `judge_unit` with a cache."""
     plan = plan.within(known_members(instance))
-    return _check_pool(instance, plan) if isinstance(instance, Pool) else _check_routing(instance, plan)
+    return _check_pool(instance, plan, judge) if isinstance(instance, Pool) else _check_routing(instance, plan)
 
 
 def known_members(instance: Instance) -> range:
@@ -41,7 +51,7 @@ def left_in_yard(pool: Pool, plan: Plan) -> list[Slab]:
     return [slab for index, slab in enumerate(pool.slabs) if index not in rolled]
 
 
-def _check_pool(pool: Pool, plan: Plan) -> Score:
+def _check_pool(pool: Pool, plan: Plan, judge: UnitJudge) -> Score:
     rules, slabs, units = pool.rules, pool.slabs, plan.units
     required = [index for index, slab in enumerate(slabs) if slab.skip_penalty is None]
     breaches = [
@@ -51,8 +61,9 @@ def _check_pool(pool: Pool, plan: Plan) -> Score:
     penalty, timings = ZERO, timetable(pool, plan)
     rolled = {number: [slabs[index] for index in members] for number, members in units.items()}
     for number, unit in rolled.items():
-        penalty += sum(sum(step_penalties(a, b, rules).values()) for a, b in pairwise(unit))
-        breaches += unit_breaches(number, unit, rules)
+        points, found = judge(pool, number, units[number])
+        penalty += points
+        breaches += found
         if timings:
             breaches += (as_breach(number, fault, rules) for fault in time_faults(unit, timings[number], rules))
     breaches += (
