@@ -112,7 +112,8 @@ class Coordinator:
                     )
                 elif shared:
                     slots, part = self._parts[number][place % len(self._parts[number])]
-                    task = replace(task, population=(part,), slots=slots)
+                    within = (population[0], len(self._parts[number])) if self._engine.coupled else None
+                    task = replace(task, population=(part,), slots=slots, within=within)
                 self._tasks[island] = replace(task, immigrants=tuple(arrivals.get(island, ()))) if paper else task
         return [self._tasks[island] for island in islands]
 
@@ -152,7 +153,7 @@ class Coordinator:
             for number, own in by_team.items():
                 state.teams[number].fines = np.median([each.fines for each in own], axis=0) if own[1:] else own[0].fines
                 (self._absorb_parts if number in self._parts else self._absorb_population)(number, own)
-        state.unsent |= self._offer(patched(elite, self._refined))
+        state.unsent |= self._offer(patched(self._engine, elite, self._refined))
         state.epoch += 1
         rows, self._tasks, self._parts, self._rows, self._refined = self._rows, {}, {}, [], []
         return rows
@@ -175,7 +176,8 @@ class Coordinator:
         return np.random.default_rng([self._options.seed, stream, self.state.epoch])
 
     def _with_spare_units(self, antibody: Antibody) -> Antibody:
-        return with_spare_units(antibody, self._engine.divisible) if self._encoded.count is None else antibody
+        engine = self._engine
+        return with_spare_units(antibody, engine.divisible, engine.timed) if self._encoded.count is None else antibody
 
     def _offer(self, antibody: Antibody, finders: Sequence[EpochResult] = ()) -> bool:
         state, objective = self.state, self._encoded.objective(antibody)
@@ -236,9 +238,11 @@ class Coordinator:
                 part = self._engine.score(part, slots)
             current.append((slots, winner.population[0] if winner else part))
             best.append((slots, winner.best if winner else part))
-        shared = joined(current)
+        shared, found = joined(current), joined(best)
+        if self._engine.coupled:
+            shared, found = (self._engine.score(plan, plan.slots) for plan in (shared, found))
         self.state.teams[number].population = (shared,)
-        self._offer(joined(best), results)
+        self._offer(found, results)
         for result in results:
             self._record(result.island, COORDINATOR, shared, result in winners)
 
@@ -251,7 +255,7 @@ class Coordinator:
         for key, results in hosts.items():
             patches = [patch for result in results for patch in result.patches] + self._refined * (key == elite.key)
             if patches:
-                child = patched(self._tasks[results[0].island].population[0], compatible(patches))
+                child = patched(self._engine, self._tasks[results[0].island].population[0], compatible(patches))
                 child = self._with_spare_units(child)
                 self._offer(child, results)
                 for number, team in enumerate(self.state.teams):

@@ -7,25 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hotroll.islands.antibody import Antibody
+from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling.encode import PoolArrays, encode_pool
-from hotroll.islands.rolling.layout import SCALE
+from hotroll.islands.rolling.layout import SCALE, milli
+from hotroll.islands.rolling.plant.encode import Held
+from hotroll.islands.rolling.plant.layout import NO_HOME, YARD_HOME
 from hotroll.islands.routing.encode import RoutingArrays, encode_routing
 from hotroll.model.errors import InputError
 from hotroll.model.holds import NO_HOLDS, Holds
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 from hotroll.model.rolled import judge_kept, rules_after
-
-
-@dataclass(frozen=True, eq=False)
-class Held:
-    """`Holds` in genes and slots. An empty slot renumbers the units after it, which moves their slabs."""
-
-    leading: np.ndarray  # the genes that open slot 0, in this order
-    homes: np.ndarray  # by gene: its slot in the start, or -1 where it is in no unit there
-    locked: np.ndarray  # by gene: whether it must end in its home, which may be the yard
-    locked_slots: np.ndarray  # the slots that stay exactly as `Encoded.start` has them
-    move_penalty: int  # in integer points, for each gene that has a slot for its home and ends elsewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +37,10 @@ class Encoded:
 
     @property
     def family(self) -> str:
-        return "rolling" if isinstance(self.arrays, PoolArrays) else "routing"
+        """The kernels that it needs."""
+        if not isinstance(self.arrays, PoolArrays):
+            return "routing"
+        return "rolling" if self.arrays.plant is None else "rolling-plant"
 
     def plan(self, antibody: Antibody) -> Plan:
         units = [*self.kept, *(self.members[unit].tolist() for unit in antibody.units())]
@@ -53,7 +48,8 @@ class Encoded:
 
     def objective(self, antibody: Antibody) -> float:
         if self.costs is None:
-            return antibody.cost / self.scale + self.kept_objective
+            moves = self.held.move_cost(antibody, len(self.kept) + 1) if self.held else 0
+            return (antibody.cost - moves) / self.scale + self.kept_objective
         tour = np.insert(antibody.genes, np.append(0, np.cumsum(antibody.sizes)), 0)
         return math.fsum(self.costs[tour[:-1], tour[1:]].tolist()) + self.kept_objective
 
@@ -68,15 +64,21 @@ def _starting_antibody(start: Plan, numbers: Iterable[int], genes: dict[int, int
     return Antibody.of([[left.pop(member) for member in unit if member in left] for unit in units], list(left.values()))
 
 
-def _held(holds: Holds, start: Plan, first: int, genes: dict[int, int]) -> Held:
+def _held(holds: Holds, start: Plan, first: int, members: list[int]) -> Held:
     """`first` is the number of the unit in slot 0."""
-    homes = start.homes()
+    closed = {number: start.units[number] for number in holds.locked_units if number in start.units}
+    pinned = [start.units.get(first, ())[: holds.keep_slabs], *closed.values()]
+    pins, homes = {member: place for unit in pinned for place, member in enumerate(unit, start=1)}, start.homes()
+    locked = np.array([member in holds.locked or member in pins for member in members], bool)
+    numbers = np.array([homes.get(member, NO_HOME) for member in members], np.int64)
     return Held(
-        np.array([genes[member] for member in start.units.get(first, ())[: holds.keep_slabs]], np.int32),
-        np.array([homes.get(member, first - 1) - first for member in genes], np.int32),
-        np.array([member in holds.locked for member in genes], bool),
-        np.array(sorted(n - first for n in holds.locked_units if n >= first and n in start.units), np.int32),
-        int(holds.move_penalty * SCALE),
+        # A home that nothing turns on would only tell like slabs apart.
+        np.where(locked, np.where(numbers, numbers, YARD_HOME), numbers if holds.move_penalty else NO_HOME),
+        locked,
+        np.array([pins.get(member, 0) for member in members], np.int64),
+        np.array([len(closed[number]) if number in closed else NO_LIMIT for number in numbers.tolist()], np.int64),
+        milli(holds.move_penalty),
+        by_number=bool(holds.move_penalty or (numbers[locked] > first).any()),
     )
 
 
@@ -87,11 +89,14 @@ def encode(instance: Instance, start: Plan | None = None, holds: Holds = NO_HOLD
     first = 0 if isinstance(instance, Pool) else 1  # a routing instance's gene 0 is its depot
     members = np.setdiff1d(np.arange(first + instance.size), [member for unit in kept for member in unit])
     arrays: PoolArrays | RoutingArrays
-    costs = None
+    costs = held = None
     if isinstance(instance, Pool):
         slabs = [instance.slabs[i] for i in members]
+        if start and not holds.only_keeps_units:
+            held = _held(holds, start, len(before) + 1, members.tolist())
         # Their clock starts at slot 0, and their plan totals are less what the units before it hold.
-        arrays, scale, count = encode_pool(slabs, rules_after(instance, kept)), float(SCALE), instance.rules.units.count
+        arrays = encode_pool(slabs, rules_after(instance, kept), held)
+        scale, count = float(SCALE), instance.rules.units.count
         waiting = sum(slab.skip_penalty is None for slab in slabs)
     else:
         arrays, costs = encode_routing(instance, members)
@@ -102,9 +107,7 @@ def encode(instance: Instance, start: Plan | None = None, holds: Holds = NO_HOLD
             "Keep fewer units, or raise the number of units."
         )
     genes = {member: gene for gene, member in enumerate(members.tolist()) if gene >= first}
-    antibody = held = None
-    if start and not holds.only_keeps_units:
-        held = _held(holds, start, len(before) + 1, genes)
+    antibody = None
     if (begin := best or start) and begin.units:
         # Holds go by unit numbers, so a gap in those stays as an empty slot.
         numbers = range(len(before) + 1, max(begin.units) + 1) if held else sorted(begin.units)[len(kept) :]

@@ -10,10 +10,15 @@ from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.jit.records import NO_LIMIT
 
+_entry_points: dict[tuple[Any, bool], Any] = {}
 
-def _call(kernel: Any, *arguments: Any) -> None:
-    """A chain's arrays always have the same types, and numba would take longer to see that than to load a part."""
-    (next(iter(kernel.overloads.values())).entry_point if kernel.overloads else kernel)(*arguments)
+
+def _call(kernel: Any, work: Any, *arguments: Any) -> None:
+    """A chain's arrays have the same types but for a plant, and numba would take longer to see that than to load."""
+    key = kernel, getattr(work, "plant", None) is None
+    if key not in _entry_points:
+        _entry_points[key] = kernel.compile(tuple(map(kernel.typeof_pyval, (work, *arguments))))
+    _entry_points[key](work, *arguments)
 
 
 class Chain:
@@ -72,13 +77,18 @@ class Engine(Protocol):
     cold: float
     breach: int  # the excess of one breach
     tuned: tuning.Family
-    divisible: bool  # whether a plan's cost is the sum of its parts'
+    divisible: bool  # whether parts of a plan can be searched apart
+    coupled: bool  # whether their costs then depend on one another, so that they must be scored again together
+    timed: bool  # whether the units follow one another on a clock
     uneven: bool  # whether a few units, which may trade with one another, can hold much of the cost
     first_fines: np.ndarray
     labels: np.ndarray  # by gene; genes with one label are interchangeable
 
     def load_kernels(self) -> None:
         """Call each of the family's kernels once."""
+
+    def within(self, plan: Antibody, rivals: int = 1) -> "Engine":
+        """The engine for parts of `plan`, of which so many are searched at once. It matters only where `coupled`."""
 
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         """A complete, scored antibody: new, or `start` with what it lacks; `varied` makes seeds differ widely."""

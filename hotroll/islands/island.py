@@ -51,7 +51,8 @@ class Island:
         self, population: list[Antibody], task: EpochTask, clock: Iterator[float], random: np.random.Generator
     ) -> tuple[list[Antibody], Antibody, np.ndarray, int]:
         """Anneal the antibodies in turn; return them best first, the best met, the fines and the slices run."""
-        chains = [PartChain(self._engine, antibody, task.slots, task.fines, random) for antibody in population]
+        engine = self._engine.within(*task.within) if task.within else self._engine
+        chains = [PartChain(engine, antibody, task.slots, task.fines, random) for antibody in population]
         turns = random.permutation(clones(range(len(chains)), max(40, len(chains)), task.pressure))
         (hot, cold), slices = task.temperatures, 0
         for slices, moment in enumerate(clock, start=1):

@@ -58,6 +58,7 @@ class EpochTask:
     recombining: bool  # the antibodies have cooled, and now take grafts from one another
     temperatures: tuple[float, float]  # at the epoch's start and end
     slots: Ints | None = None
+    within: tuple[Antibody, int] | None = None  # where parts are coupled: their plan, and how many it is cut into
     immigrants: tuple[Migrant, ...] = ()  # for the paper's reselection, which is part of each generation
 
 

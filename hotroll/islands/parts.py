@@ -1,5 +1,6 @@
 """Cutting a plan into groups of related units, which can be searched apart and put back together."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,20 +15,24 @@ class Part(NamedTuple):
     antibody: Antibody
 
 
-def with_spare_units(antibody: Antibody, compact: bool) -> Antibody:
-    """Where the number of units is free, keep some empty ones ready."""
+def with_spare_units(antibody: Antibody, compact: bool, spread: bool = False) -> Antibody:
+    """Where the number of units is free, keep some empty ones ready: at the end, or `spread` among the others too."""
     sizes = antibody.sizes[antibody.sizes > 0] if compact else np.trim_zeros(antibody.sizes, "b")
+    if compact and spread:
+        sizes = np.insert(
+            sizes, np.arange(len(sizes) % tuning.TIMED_SPARE_UNITS + 1, len(sizes), tuning.TIMED_SPARE_UNITS), 0
+        )
     spare = np.zeros(max(2, len(sizes) // tuning.SPARE_UNITS), np.int32)
-    if len(sizes) + len(spare) == len(antibody.sizes) and antibody.sizes[: len(sizes)].sum() == sizes.sum():
-        return antibody
-    return Antibody(antibody.genes, np.concatenate([sizes, spare]), antibody.cost, antibody.excess)
+    sizes = np.concatenate([sizes, spare])
+    return antibody if np.array_equal(sizes, antibody.sizes) else replace(antibody, sizes=sizes)
 
 
 def _halve(
-    antibody: Antibody, sketch: np.ndarray, slots: Ints, share: float, random: np.random.Generator
+    antibody: Antibody, sketch: np.ndarray, slots: Ints, share: float, timed: bool, random: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """Cut across a random direction, so that the first side has `share` of the slabs and of the empty units."""
-    used, empty = slots[antibody.sizes[slots] > 0], slots[antibody.sizes[slots] == 0]
+    placed = (antibody.sizes[slots] > 0) | timed  # on a clock, an empty unit too has its place
+    used, empty = slots[placed], slots[~placed]
     heights = (sketch[used] * random.normal(size=sketch.shape[1])).sum(axis=1)
     used = used[np.argsort(heights, kind="stable")]
     counts = np.cumsum(antibody.sizes[used])
@@ -43,7 +48,7 @@ def divide(engine: Engine, antibody: Antibody, count: int, random: np.random.Gen
     while pending:
         slots, wanted = pending.pop()
         if wanted > 1 and np.count_nonzero(antibody.sizes[slots]) > 1:
-            first, second = _halve(antibody, sketch, slots, wanted // 2 / wanted, random)
+            first, second = _halve(antibody, sketch, slots, wanted // 2 / wanted, engine.timed, random)
             pending += [(first, wanted // 2), (second, wanted - wanted // 2)]
         else:
             groups.append(slots)
@@ -70,7 +75,7 @@ class PartChain:
         self._slots, part = self._rest.pop(random.integers(len(self._rest)))
         unscored = slots is not None  # as the parts of a shared plan are
         self._partial = unscored or count > 1
-        slots = places if slots is None else slots
+        engine, slots = (engine.within(antibody), places) if slots is None else (engine, slots)
         self.chain: Chain = engine.open(part, slots[self._slots], fines, int(random.integers(1 << 62)))
         if self._rest:
             before, whole = self.chain.current(), engine.score(antibody, slots) if unscored else antibody

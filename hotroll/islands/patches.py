@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotroll.islands.antibody import Antibody, Ints, joined
+from hotroll.islands.antibody import Antibody, Ints, best_of, joined
 from hotroll.islands.engine import Engine
 
 
@@ -32,6 +32,8 @@ def gains(engine: Engine, old: Antibody, new: Antibody, slots: Ints) -> list[Pat
     if labels.min() < labels.max():
         changes[:-1] = engine.unit_scores(new, slots) - engine.unit_scores(old, slots)
     changes[-1] = np.subtract((new.cost, new.excess), (old.cost, old.excess)) - changes.sum(axis=0)
+    if engine.coupled and changes[-1].any():  # what is not in any one unit may be the point of the whole change
+        labels[:] = 0
     totals = np.zeros_like(changes)
     np.add.at(totals, labels, changes)
     patches = []
@@ -54,10 +56,16 @@ def compatible(patches: Iterable[Patch]) -> list[Patch]:
     return chosen
 
 
-def patched(host: Antibody, patches: list[Patch]) -> Antibody:
-    """The host with compatible patches."""
-    if not patches:
-        return host
+def patched(engine: Engine, host: Antibody, patches: list[Patch]) -> Antibody:
+    """The host with compatible patches; of a coupled plan's, those that still gain after the ones before."""
+    if not engine.coupled:
+        return _with(host, patches) if patches else host
+    for patch in patches:
+        host = best_of([host, engine.score(_with(host, [patch]), host.slots)])
+    return host
+
+
+def _with(host: Antibody, patches: list[Patch]) -> Antibody:
     untouched = np.ones(len(host.sizes), bool)
     untouched[np.concatenate([patch.slots for patch in patches])] = False
     rest = np.flatnonzero(untouched).astype(np.int32)

@@ -58,14 +58,14 @@ def recombine(
     if not donors:
         return reanneal(engine, host, clock, fines, random)
     for now in clock:
-        donor = donors[random.integers(len(donors))]
+        engine, donor = engine.within(host), donors[random.integers(len(donors))]
         common = overlaps(host, donor, engine.labels)
         trials = [_grafted(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES)]
         slices += 1 + len(list(islice(clock, len(trials) - 1)))  # choosing takes about a slice for each
         _, slots, old, chain = min(trials, key=lambda trial: trial.promise)
         length = random.choice(tuning.GRAFT_SLICES)
         slices += _anneal(chain, engine, clock, now, length, np.log2(length) / tuning.GRAFT_HEAT)
-        host = patched(host, gains(engine, old, chain.best(), slots))
+        host = patched(engine, host, gains(engine, old, chain.best(), slots))
     return host, slices
 
 
@@ -89,7 +89,7 @@ def reanneal(
     """Heat and cool groups of related units until the time is up; return the host, and the slices spent."""
     slices = 0
     for now in clock:
-        slots = _costly_group(engine, host, random)
+        engine, slots = engine.within(host), _costly_group(engine, host, random)
         part = host.part(slots, host.yard)
         chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))
         old = chain.current()
@@ -101,5 +101,5 @@ def reanneal(
             random.choice(tuning.REANNEAL_SLICES),
             random.uniform(0.5, 1) * engine.tuned.reheat,
         )
-        host = patched(host, gains(engine, old, chain.best(), slots))
+        host = patched(engine, host, gains(engine, old, chain.best(), slots))
     return host, slices

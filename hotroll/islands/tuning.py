@@ -100,6 +100,13 @@ FREEDOM = 0.8  # at the start, a mutation is this hot for each point that its pl
 BREACH_FREEDOM = 0.05  # at a breach it is never less, however cold the chain
 MIXING = 6  # noise in cutting a plan, over the number of parts: a few large parts do best mixed
 
+# Rolling by the clock
+DEALS = 8  # pairs of like slabs looked at in a step; most are turned down in a few instructions
+SORTING, UNSORTING = 0.5, 0.01  # the chance of a trade that gains nothing, as it puts two in order of time or not
+SHIFTS_GAIN = 0.1  # the chance of trying a move that pays only if the units that it shifts gain
+TIME_GRADE = 10  # a miss of so many slabs' time is fined like a second breach
+TIMED_SPARE_UNITS = 4  # as SPARE_UNITS, but spread through the plan, since a unit can open only where one is
+
 # Routing
 ROUTING_EXCHANGES = 5  # swaps and inversions in a step, beside one mutation
 ROUTING_RAISE, ROUTING_LOWER = 0.03, 0.003  # of the fine in a round; a route is then overloaded in one round of eleven

@@ -19,9 +19,9 @@ def epochs(coordinator, island, islands, count, interval=1, total=None):
         yield reports, coordinator.absorb(reports)
 
 
-def searched(instance, count=6, interval=1, start=None, keep_units=0, total=None, **options):
+def searched(instance, count=6, interval=1, start=None, keep_units=0, total=None, holds=None, **options):
     """The coordinator after `count` epochs."""
-    encoded, options = encode(instance, start, Holds(keep_units)), SearchOptions(**{"islands": 2, **options})
+    encoded, options = encode(instance, start, holds or Holds(keep_units)), SearchOptions(**{"islands": 2, **options})
     coordinator = Coordinator(encoded, options, ready_engine(encoded))
     for _ in epochs(coordinator, Island(encoded, options), options.islands, count, interval, total):
         pass

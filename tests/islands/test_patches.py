@@ -28,7 +28,7 @@ def test_what_is_better_is_kept_though_the_whole_is_worse(line):
     assert worse.cost > old.cost
     for other in (new, worse):
         (patch,) = gains(line, old, other, old.slots)
-        child = patched(old, [patch])
+        child = patched(line, old, [patch])
         assert [unit.tolist() for unit in child.units()] == [[1, 2], [3, 4], [5, 6], [7, 8, 9]]
         assert child.cost == old.cost - 2 == line.score(child, child.slots).cost
 
@@ -38,7 +38,7 @@ def test_patches_add_up_unless_they_share_a_unit(line):
     near, far = plan(line, [1, 2], [3, 4], [5, 8, 9], [6, 7]), plan(line, [1, 4], [2, 3], [7, 8, 9], [5, 6])
     better_near = plan(line, [1], [2, 3, 4], [5, 8, 9], [6, 7])
     found = [patch for new in (near, far, better_near) for patch in gains(line, old, new, old.slots)]
-    child = patched(old, compatible(found))
+    child = patched(line, old, compatible(found))
     assert [unit.tolist() for unit in child.units()] == [[1], [2, 3, 4], [7, 8, 9], [5, 6]]
     assert child.cost == old.cost - 4 - 2
 
@@ -53,7 +53,7 @@ def test_patches_from_rival_chains_make_a_whole_plan_with_a_true_score(features)
         old = chain.current()
         chain.anneal(4, engine.cold)
         found += gains(engine, old, chain.best(), slots)
-    child = patched(host, compatible(found))
+    child = patched(engine, host, compatible(found))
     assert sorted(child.genes) == sorted(host.genes)
     assert engine.score(child, child.slots).rank == child.rank < host.rank
 

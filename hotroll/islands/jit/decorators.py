@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import types
+from numba.extending import overload
 
 from hotroll.islands.cache import kernel_folder
 from hotroll.islands.jit.linking import ForLinking
@@ -37,6 +38,31 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """For a small kernel on the hot path."""
     return _internal(function, forceinline=True)
+
+
+def for_plant(function: F) -> F:
+    """For a kernel whose first argument has a `plant`. Where that is None it returns 0, and is never compiled.
+
+    It is inlined unless it is marked as a `kernel` too.
+    """
+    compiled = function if hasattr(function, "py_func") else inlined(function)
+
+    def stand_in(*arguments: Any) -> Any:
+        raise NotImplementedError("only kernels can call this")
+
+    def absent(*arguments: Any) -> int:
+        return 0
+
+    def present(*arguments: Any) -> Any:
+        return compiled(*arguments)
+
+    def choose(*arguments: Any) -> Any:
+        work = arguments[0]
+        return absent if isinstance(work[work.fields.index("plant")], types.NoneType) else present
+
+    options: Any = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True, "pipeline_class": ForLinking}
+    overload(stand_in, jit_options=options)(choose)
+    return cast(F, stand_in)
 
 
 def entry(function: F) -> F:

@@ -35,24 +35,30 @@ class _SpanModel(models.StructModel):
 def _span_of(member: Any) -> Any:
     if isinstance(member, types.Array) and member.layout == "C" and not numba.config.BOUNDSCHECK:  # type: ignore[attr-defined]
         return Span(member.dtype, member.ndim)
+    if isinstance(member, types.NamedTuple):
+        return types.NamedTuple([_span_of(each) for each in member], member.instance_class)
     return member
+
+
+def _convert(context: Any, builder: Any, value: Any, old: Any, new: Any) -> Any:
+    if isinstance(new, types.NamedTuple):
+        members = zip(cgutils.unpack_tuple(builder, value), old, new, strict=True)
+        return context.make_tuple(builder, new, [_convert(context, builder, *member) for member in members])
+    if not isinstance(new, Span):
+        return value
+    array, span = context.make_array(old)(context, builder, value), context.make_helper(builder, new)
+    span.data = array.data
+    if new.ndim == 2:
+        span.stride = builder.extract_value(array.shape, 1)
+    return span._getvalue()
 
 
 def _spans(_: Any, arrays: Any) -> Any:
     """The named tuple `arrays` with spans for its arrays; the caller keeps the arrays alive."""
-    result = types.NamedTuple([_span_of(member) for member in arrays], arrays.instance_class)
+    result = _span_of(arrays)
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        values = cgutils.unpack_tuple(builder, arguments[0])
-        for i, (old, new) in enumerate(zip(arrays, result, strict=True)):
-            if isinstance(new, Span):
-                array = context.make_array(old)(context, builder, values[i])
-                span = context.make_helper(builder, new)
-                span.data = array.data
-                if new.ndim == 2:
-                    span.stride = builder.extract_value(array.shape, 1)
-                values[i] = span._getvalue()
-        return context.make_tuple(builder, result, values)
+        return _convert(context, builder, arguments[0], arrays, result)
 
     return result(arrays), generate
 

@@ -7,7 +7,7 @@ import numpy as np
 from hotroll.islands.jit.chance import allowance, below, chance
 from hotroll.islands.jit.decorators import entry, kernel
 from hotroll.islands.jit.records import record
-from hotroll.islands.paper.judging import judge, unit_end, unit_score
+from hotroll.islands.paper.judging import judge, plan_score, unit_end, unit_score
 from hotroll.islands.paper.operators import affinity, clone_count, invert, mutate, mutation_rate, swap
 
 SETUP = record(
@@ -105,6 +105,7 @@ def _anneal(problem: Any, pools: Generation, row: int) -> None:
     setup, trial = pools.setup[0], len(pools.genes) - 1
     genes, start = pools.genes[trial], 0
     _copy(pools, row, trial)
+    _copy(pools, row, trial - 1)
     for number in range(setup.first_number, setup.first_number + setup.units):
         end = unit_end(genes, start, setup.separator)
         cost, excess = unit_score(problem, genes, start, end, number)
@@ -127,6 +128,9 @@ def _anneal(problem: Any, pools: Generation, row: int) -> None:
             temperature *= setup.cooling
         start = end + 1
     _grade(problem, pools, row)
+    spoilt = pools.grades[row].affinity < pools.grades[trial - 1].affinity
+    if spoilt and max(plan_score(problem, setup, pools.genes[row])):  # by the clock, which a unit alone does not see
+        _copy(pools, trial - 1, row)
 
 
 @entry

@@ -3,11 +3,14 @@
 import math
 from typing import Any
 
+from numba.core import types
 from numba.extending import overload
 
 from hotroll.islands.jit.decorators import kernel
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling.layout import Work
+from hotroll.islands.rolling.plant.timing import judge_times
+from hotroll.islands.rolling.plant.totals import covers, judge_total
 from hotroll.islands.rolling.score import score
 
 LOST = 1 << 40  # the excess of leaving out a slab that must be rolled
@@ -51,6 +54,43 @@ def _by_family(problem: Any, genes: Any, start: int, end: int, number: int) -> A
     return _rolling if problem.instance_class is Work else _routing
 
 
+def plan_score(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
+    """The cost and excess of the rules that span units."""
+    raise NotImplementedError("only kernels can call this")
+
+
+def _none(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
+    return 0, 0
+
+
+def _plant(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
+    w = spans(problem)
+    plant, facts = w.plant, w.plant.facts[0]
+    cost, excess, now, slot, opened = 0, 0, -facts.roll_change, 0, -1
+    for t in range(facts.first_plan_total, facts.totals):
+        plant.totals[t].sum = 0
+    for gene in genes:
+        slot += gene >= setup.separator
+        if gene >= setup.separator or slot >= setup.units:
+            continue
+        for t in range(facts.first_plan_total, facts.totals):
+            plant.totals[t].sum += plant.amounts[gene][t] * covers(plant.totals[t], setup.first_number + slot)
+        if facts.timed:
+            now, opened = now + facts.roll_change * (slot != opened), slot
+            own, early, late = judge_times(w, gene, now)
+            cost, excess, now = cost + own, excess + early + late, now + plant.times[gene].duration
+    for t in range(facts.first_plan_total, facts.totals):
+        own, size = judge_total(plant.totals[t], plant.totals[t].sum)
+        cost, excess = cost + own, excess + size
+    return cost, excess
+
+
+@overload(plan_score, jit_options={"_nrt": False})  # type: ignore[typeddict-unknown-key]
+def _by_plant(problem: Any, setup: Any, genes: Any) -> Any:
+    has_plant = problem.instance_class is Work and problem[Work._fields.index("plant")] != types.none
+    return _plant if has_plant else _none
+
+
 @kernel
 def unit_end(genes: Any, start: int, separator: int) -> int:
     """Where the unit that begins at `start` ends; every gene from `separator` up separates."""
@@ -62,7 +102,7 @@ def unit_end(genes: Any, start: int, separator: int) -> int:
 @kernel
 def judge(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
     """A whole antibody's cost and excess."""
-    cost, excess, start, empty = 0, 0, 0, 0
+    (cost, excess), start, empty = plan_score(problem, setup, genes), 0, 0
     for slot in range(setup.units + setup.has_yard):
         end = unit_end(genes, start, setup.separator)
         own_cost, own_excess = unit_score(

@@ -12,6 +12,8 @@ from hotroll.islands.rolling.exchange import exchange, regroup
 from hotroll.islands.rolling.hypermutation import anchor, hypermutate
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import BREACH, EDGE, LOOSE, NEAR, RULE_COUNT, STEP_BITS, UNIT_COUNT, YARD, Work
+from hotroll.islands.rolling.plant.dealing import deal
+from hotroll.islands.rolling.plant.whole import load_whole, whole_broken
 from hotroll.islands.rolling.score import score
 from hotroll.islands.rolling.splitting import best_cut
 
@@ -33,7 +35,7 @@ def _reprice(w: Work) -> None:
 def _adapt_fines(w: Work) -> None:
     """Raise the fine of each rule that is broken and lower the others, so that the chain stays near the border."""
     limits, state = w.limits[0], w.state[0]
-    broken = (state.gaps > 0) << UNIT_COUNT
+    broken = (state.gaps > 0) << UNIT_COUNT | whole_broken(w)
     for s in range(state.slots - 1, -1, -1):
         unit = w.units[w.slots[s].live]
         broken |= unit.broken
@@ -142,6 +144,7 @@ def load(work: Work) -> None:
     state.cost, state.excess = 0, state.gaps * BREACH
     for s in range(state.slots):
         state.cost, state.excess = state.cost + w.units[2 * s].cost, state.excess + w.units[2 * s].excess
+    load_whole(w)
 
     for slab in genes[at:]:
         w.homes[slab] = YARD
@@ -183,6 +186,7 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
                     _remember(w)
             if chance(state, tuning.REGROUP):
                 regroup(w, below(state, state.slots), allowance(state, temperature))
+            deal(w, temperature)
             hypermutate(w, temperature)
             state.credit = min(state.credit + 1, tuning.COPY_CREDIT)
             _remember(w)

@@ -5,6 +5,7 @@ from typing import Any
 from hotroll.islands.jit.chance import below, bits, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.layout import BREACH, LOOSE, NEAR, UNIT_COUNT, YARD, Work
+from hotroll.islands.rolling.plant.whole import accept_whole, whole_change
 
 
 @inlined
@@ -79,9 +80,9 @@ def find(row: Any, size: int, kind: int, start: int) -> int:
 
 @kernel
 def count_gaps(w: Work) -> int:
-    """Empty units before the last one used: a breach where windows give free units their numbers."""
+    """Empty units before the last one used: a breach where rules go by the numbers of free units."""
     limits, empty, gaps = w.limits[0], 0, 0
-    if limits.ordered and not limits.fixed:
+    if limits.numbered and not limits.fixed:
         for s in range(w.state[0].slots):
             if w.units[w.slots[s].shown].size:
                 gaps = empty
@@ -96,7 +97,7 @@ def _make_live(w: Work, s: int) -> None:
     slot = w.slots[s]
     slot.live = slot.shown
     unit, row = w.units[slot.live], w.rows[slot.live]
-    size, body = 0, 1
+    size, body, too_soon = 0, 1, 0
     for i in range(1, unit.size + 1):
         rehome(w, row[i], s)
         if row[i].kind == row[size].kind:
@@ -106,8 +107,10 @@ def _make_live(w: Work, s: int) -> None:
             row[size] = row[i]
         if i == unit.body:
             body = size
+        if i == unit.too_soon:
+            too_soon = size
     row[size + 1] = row[0]
-    unit.size, unit.body = size, body
+    unit.size, unit.body, unit.too_soon = size, body, too_soon
     if size == 0:
         w.state[0].spare = s
 
@@ -127,8 +130,9 @@ def change(w: Work) -> int:
 def settle(w: Work, allowed: int) -> None:
     """Accept the scored drafts if they add at most `allowed` and leave no block loose."""
     state = w.state[0]
-    gaps = count_gaps(w) if w.limits[0].ordered and not w.limits[0].fixed else 0
-    if state.loose == 0 and change(w) + (gaps - state.gaps) * BREACH * w.prices[UNIT_COUNT].weight <= allowed:
+    gaps = count_gaps(w) if w.limits[0].numbered and not w.limits[0].fixed else 0
+    room = allowed - change(w) - (gaps - state.gaps) * BREACH * w.prices[UNIT_COUNT].weight
+    if state.loose == 0 and whole_change(w, room) <= room:
         state.cost += state.yard_change
         state.excess += (gaps - state.gaps) * BREACH
         state.gaps = gaps
@@ -142,6 +146,7 @@ def settle(w: Work, allowed: int) -> None:
             block.home = LOOSE
             rehome(w, block, YARD)
             merge(w.slabs, w.yard[block.kind], block)
+        accept_whole(w)
     else:
         for t in range(state.touched):
             w.slots[w.touched[t]].shown = w.slots[w.touched[t]].live

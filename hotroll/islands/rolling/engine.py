@@ -1,5 +1,6 @@
 """The rolling kernels, as an island and the coordinator use them."""
 
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -10,8 +11,11 @@ from hotroll.islands.engine import Chain
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import chain, layout
 from hotroll.islands.rolling.encode import PoolArrays
+from hotroll.islands.rolling.first_plan import opening_count, scheduled_units
 from hotroll.islands.rolling.layout import BREACH, NEAR, Tables, Work
 from hotroll.islands.rolling.mutation import MOST_LOOSE
+from hotroll.islands.rolling.plant.layout import Plant
+from hotroll.islands.rolling.plant.setting import Setting, dearest_entry, for_chain, without_whole
 from hotroll.islands.rolling.steps import tabulate
 
 
@@ -30,9 +34,13 @@ class RollingEngine:
         self._arrays, self._count, self._kept = arrays, count, kept
         self.size, self.labels = len(arrays.slabs), arrays.slabs["kind"]
         self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds) * 3, self.size) // 2
-        self.uneven = not arrays.tables.limits["ordered"][0]
+        self.uneven = not arrays.in_time
         self.bulk *= 1 if self.uneven else tuning.WINDOWS_BULK
-        self.divisible = count is not None or not arrays.tables.limits["ordered"][0]
+        self.divisible = count is not None or not arrays.tables.limits["numbered"][0]
+        facts = arrays.plant.facts[0] if arrays.plant else None
+        self.timed = facts is not None and bool(facts["timed"])
+        self.coupled = facts is not None and (self.timed or bool(facts["totals"] > facts["first_plan_total"]))
+        self._setting: Setting | None = None
         tables = arrays.tables
         kinds = len(tables.kinds)
         side = kinds if tables.limits["dense"][0] else 0
@@ -40,7 +48,8 @@ class RollingEngine:
         self._near = np.repeat(np.arange(kinds, dtype=np.int32)[:, None], NEAR, axis=1)
         distances = np.full((kinds, NEAR), NO_LIMIT)
         ends = (tables.jumps[centre - reach : centre + reach + 1].max() for centre, reach in tables.axes.tolist())
-        steepest = int(sum(ends) + tables.transitions.max(initial=0)) >> layout.STEP_BITS
+        steepest = int(sum(ends) + tables.transitions.max(initial=0) + tables.gauges["breach"][-1].sum())
+        steepest >>= layout.STEP_BITS
         tables = tables._replace(limits=tables.limits.copy())
         hashed = np.zeros(layout.CODES, np.uint16)
         tabulate(tables, self._codes, self._steps, hashed, self._near, distances, steepest // 30 + 1)
@@ -50,6 +59,7 @@ class RollingEngine:
 
         limits = tables.limits.copy()
         bribe = int(max(limits["change_penalty"][0], arrays.prices["soft"].max(), tables.kinds["skip"].max()))
+        bribe = max(bribe, dearest_entry(arrays.plant)) if arrays.plant else bribe
         dearest = steepest + 3 * bribe
         limits["lightest"], limits["heaviest"] = self.scale / BREACH / 4 + 1, min(10 * (dearest + self.scale), 1 << 32)
         self.hot, self.cold = self.scale * self.tuned.hot, self.scale * self.tuned.cold
@@ -60,32 +70,35 @@ class RollingEngine:
     def load_kernels(self) -> None:
         self.open(Antibody.of([[]]), np.zeros(1, np.int32), self.first_fines, 0).anneal(0, 1.0)
 
-    def _likely_count(self) -> int:
-        """How many units the slabs that must be rolled will take."""
-        arrays, limits = self._arrays, self._tables.limits[0]
-        due = self._tables.kinds["skip"][arrays.slabs["kind"]] < 0
-        needs = [
-            arrays.slabs["length"][due].sum() / max(1, limits["max_length"]),
-            due.sum() / max(1, limits["max_slabs"]),
-        ]
-        needs += (arrays.amounts[due].sum(axis=0) / np.maximum(1, arrays.totals["most"])).tolist()
-        opening = self._tables.kinds["earliest"][arrays.slabs["kind"]][due].max(initial=0) - self._kept
-        return int(min(max(np.ceil(max(needs) * tuning.BUILD_SLACK), opening, self.size // 200), self.size) or 1)
+    def within(self, plan: Antibody, rivals: int = 1) -> "RollingEngine":
+        if not self.coupled:
+            return self
+        engine = copy(self)
+        # Parts that can only trade time among their own units add up exactly if they leave the others' alone.
+        elastic = self._count is None or (self._tables.kinds["skip"][1:] >= 0).any()
+        engine._setting = Setting(plan, rivals, rigid=rivals > 1 and not elastic)
+        return engine
 
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         """Insert the missing slabs: those due first, and among them the widest."""
+        arrays = self._arrays
         units, yard = (start.units(), start.yard) if start else ([], np.arange(self.size, dtype=np.int32))
-        count = self._count if self._count is not None else len(units) or self._likely_count()
-        yard = np.concatenate([yard, *units[count:]])
-        kinds = self._arrays.slabs["kind"][yard]
+        count = opening_count(arrays, units, yard, self._kept) if self._count is None else self._count
+        units, yard = units[:count], np.concatenate([yard, *units[count:]])
+        kinds = arrays.slabs["kind"][yard]
         widths = self._tables.kinds["width"] * np.random.default_rng(seed).uniform(1 - 0.1 * varied, 1, len(self._near))
         yard = yard[np.lexsort((kinds, -widths[kinds], self._tables.kinds["latest"][kinds]))]
-        draft = Antibody.of(units[:count] + [yard[:0]] * (count - len(units)), yard)
-        slots, limits = np.arange(count, dtype=np.int32), self._tables.limits.copy()
         fines = (tuning.VARIED_FINES if varied else tuning.BUILD_FINES) * self.first_fines
+        limits = self._tables.limits.copy()
         limits["fixed"] = True  # or no slab would pay for opening a unit
-        built = self._load(draft, slots, fines, seed, self._tables._replace(limits=limits))
-        return self.score(built.current(), slots)
+        tables = self._tables._replace(limits=limits)
+        if self.timed and arrays.plant:
+            loads, yard = scheduled_units(arrays, units, yard, count)
+            for load in loads:
+                slot, alone = np.array([len(units)], np.int32), without_whole(arrays.plant)
+                units.append(self._load(Antibody.of([[]], load), slot, fines, seed, tables, alone).current().genes)
+        draft = Antibody.of(units + [yard[:0]] * (count - len(units)), yard)
+        return self.score(self._load(draft, draft.slots, fines, seed, tables).current(), draft.slots)
 
     def split(self, antibody: Antibody) -> Antibody:
         limits = self._tables.limits.copy()
@@ -110,13 +123,18 @@ class RollingEngine:
     def unit_scores(self, antibody: Antibody, slots: Ints) -> np.ndarray:
         work = self.open(antibody, slots, self.first_fines, 0).work
         units = work.units[work.slots["live"]]
-        return np.column_stack([units["cost"], units["excess"]])
+        scores = np.column_stack([units["cost"], units["excess"]])
+        if self.timed:
+            lines = work.plant.lines[slots]
+            scores += np.column_stack([lines["cost"], lines["early"] + lines["late"]])
+        return scores
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """Units are close in time where slabs have windows, else by their slabs; a few large parts do best mixed."""
         slots = len(antibody.sizes)
-        if self._tables.limits["ordered"][0]:
-            return (np.arange(slots)[:, None] + random.integers(slots)) % slots + random.normal(0, 1, (slots, 1))
+        if self._arrays.in_time:  # on a clock, only consecutive units can trade time
+            turned = (np.arange(slots)[:, None] + random.integers(slots)) % slots
+            return turned if self.timed else turned + random.normal(0, 1, (slots, 1))
         kinds = self._tables.kinds[self._arrays.slabs["kind"][antibody.genes]]
         traits = np.column_stack([kinds[name] for name in ("width", "thickness", "hardness", "finishing")])
         means = antibody.means(traits)
@@ -126,8 +144,17 @@ class RollingEngine:
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         return self._load(antibody, slots, fines, seed, self._tables)
 
-    def _load(self, antibody: Antibody, numbers: np.ndarray, fines: np.ndarray, seed: int, tables: Tables) -> Chain:
+    def _load(
+        self,
+        antibody: Antibody,
+        numbers: Ints,
+        fines: np.ndarray,
+        seed: int,
+        tables: Tables,
+        plant: Plant | None = None,
+    ) -> Chain:
         arrays, slots, count = self._arrays, len(antibody.sizes), len(antibody.genes)
+        plant, slabs = plant or arrays.plant, arrays.slabs.copy()
         kinds, loose = len(self._near), MOST_LOOSE
         room = min(count, max(256, 2 * int(antibody.sizes.max(initial=0)), 4 * count // max(1, slots))) + 5
         state, prices = np.zeros(1, layout.STATE), arrays.prices.copy()
@@ -143,12 +170,11 @@ class RollingEngine:
             steps=self._steps,
             all_near=self._near,
             near=np.empty_like(self._near),
-            amounts=arrays.amounts,
-            totals=arrays.totals,
+            plant=plant and for_chain(plant, slabs, numbers, self._kept + 1, self._setting),
             prices=prices,
             step_prices=np.zeros(1 << layout.STEP_BITS, np.int64),
             state=state,
-            slabs=arrays.slabs.copy(),
+            slabs=slabs,
             homes=np.empty(len(arrays.slabs), np.int32),
             members=np.empty(count, np.int32),
             firsts=np.empty(kinds + 1, np.int32),

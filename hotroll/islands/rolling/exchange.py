@@ -11,6 +11,7 @@ from hotroll.islands.jit.chance import below, bits, chance, one_in, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
+from hotroll.islands.rolling.plant.whole import is_pinned, time_owed, whole_relief
 from hotroll.islands.rolling.score import score
 from hotroll.islands.rolling.steps import link, step
 
@@ -157,6 +158,7 @@ def _between(w: Work, s: int, i: int, t: int, j: int, allowed: int) -> None:
         estimate += _made(w, _left(y, b1), x1, _early(w, v, b1)) + _made(w, x2, _right(y, b2), _early(w, v, b1))
         estimate -= _broken(w, u, x, a2)
     relief = u.charges + v.charges + w.limits[0].change_penalty * (b2 - b1 == 2 * v.size)
+    relief += whole_relief(w, x[i], y[j])
     if estimate - relief <= allowed and (estimate != 0 or relief > 0 or chance(state, tuning.SIDEWAYS)):
         _trade(w, s, t, a1, a2, b1, b2, flip, allowed)
 
@@ -215,7 +217,8 @@ def _within(w: Work, s: int, i: int, j: int, allowed: int) -> None:
         start, end = (c1, c2) if flip & 1 else (c2, c3)
         for c in range((start | 1) + 1, end, 2):
             estimate += _made(w, _right(x, c), _left(x, c), early) - _broken(w, u, x, c)
-    if estimate - u.charges <= allowed or one_in(draw, 10, tuning.UNSCREENED_ONE_IN):
+    relief = u.charges + time_owed(w, x[i]) + time_owed(w, x[j])
+    if estimate - relief <= allowed or one_in(draw, 10, tuning.UNSCREENED_ONE_IN):
         _rearrange(w, s, c1, c2, c3, flip, allowed)
 
 
@@ -228,6 +231,8 @@ def exchange(w: Work, s: int, i: int, allowed: int) -> None:
     if t >= 0:
         live = w.slots[t].live
         j = find(w.rows[live], w.units[live].size, kind, 1 + below(state, w.units[live].size))
+        if is_pinned(w, w.rows[live][j]):
+            return
         if t == s:
             _within(w, s, i, j, allowed)
         else:

@@ -5,15 +5,16 @@ from hotroll.islands.jit.chance import allowance, below, chance
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
 from hotroll.islands.rolling.mutation import mutate
+from hotroll.islands.rolling.plant.whole import is_untimely, time_owed
 from hotroll.islands.rolling.steps import step
 
 
 @inlined
 def _trouble(w: Work, s: int, i: int) -> int:
-    """What the dearer of a block's two steps costs, and its unit's hard breaches."""
+    """What the dearer of a block's two steps costs, its times, and its unit's hard breaches."""
     unit, row = w.units[w.slots[s].live], w.rows[w.slots[s].live]
     dearest = max(step(w, row[i - 1].kind, row[i].kind), step(w, row[i].kind, row[i + 1].kind)) >> STEP_BITS
-    return dearest + (unit.fine if unit.excess else 0)
+    return dearest + time_owed(w, row[i]) + (unit.fine if unit.excess else 0)
 
 
 @inlined
@@ -31,12 +32,14 @@ def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
     for shift in range(min(state.slots, 256)):
         t = (s + shift) % state.slots
         unit, row = w.units[w.slots[t].live], w.rows[w.slots[t].live]
-        if unit.excess and unit.size:
+        if (unit.excess or is_untimely(w, t)) and unit.size:
             start = below(state, unit.size)
             for k in range(unit.size):
                 j = 1 + (start + k) % unit.size
                 if step(w, row[j].kind, row[j + 1].kind) & (WARM_RULES if j < unit.body else BODY_RULES):
                     return t, j + below(state, 2)
+                if time_owed(w, row[j]) and not unit.excess:
+                    return t, j
             return t, 1 + start
     return s, i
 

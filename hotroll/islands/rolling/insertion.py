@@ -11,17 +11,22 @@ from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.drafts import cut, draft, member
+from hotroll.islands.rolling.fines import excess, price
 from hotroll.islands.rolling.layout import NEAR, Work
-from hotroll.islands.rolling.score import excess, price, score
+from hotroll.islands.rolling.plant.places import place_estimate, place_relief, slot_estimate, timely_portion, unscored
+from hotroll.islands.rolling.score import score
 from hotroll.islands.rolling.steps import body_link, warm_link
 
 # Rules that an insertion may mend but the estimate does not model; it assumes the best of them.
-UNFORESEEN = 1 << layout.UNIT_SLABS | 1 << layout.UNIT_TOTAL | 1 << layout.THICKNESS_REVERSALS
+UNFORESEEN = 1 << layout.UNIT_SLABS | 1 << layout.UNIT_TOTAL | 1 << layout.THICKNESS_REVERSALS | 1 << layout.RUN
 
 
 @inlined
 def _offer(w: Work, estimate: int, slot: int, position: int, portion: int) -> None:
     state, options = w.state[0], w.options
+    estimate -= place_relief(w, slot, position)
+    if estimate < options[tuning.PLACES_SCORED - 1].estimate:
+        estimate += place_estimate(w, slot, position, portion)
     if estimate < options[tuning.PLACES_SCORED - 1].estimate:
         draw = bits(state)
         if draw > tuning.ROLLING_BLINK * 4294967296.0 or options[0].estimate == NO_LIMIT:
@@ -65,9 +70,11 @@ def _survey(w: Work, block: Any, s: int, split: int) -> None:
     room = limits.max_length - unit.length
     in_run = abs(kind.width - unit.run_width) <= limits.tolerance
     portion = _portion(block, limits.max_slabs - unit.slabs, min(room, limits.max_run - in_run * unit.run_length))
+    portion = min(portion, timely_portion(w, block, s) or portion)
     added = block.length if portion == block.count else block.length * portion // block.count
     short = price(prices[layout.UNIT_LENGTH], excess(unit.length, limits.min_length, limits.max_length, typical))
     base = price(prices[layout.UNIT_LENGTH], excess(unit.length + added, limits.min_length, limits.max_length, typical))
+    base += slot_estimate(w, block, s, portion)
     if limits.ordered:
         base += portion * price(prices[layout.UNIT_WINDOW], excess(slot.number, kind.earliest, kind.latest, 1))
     if unit.size == 0:
@@ -168,6 +175,7 @@ def insert_last(w: Work, split: int, breadth: int) -> bool:
         if option.estimate + 8 >= best or option.estimate == NO_LIMIT:
             break
         added, tried = _try(w, block, option, trial) + _leftover(w, block, option.portion, split), i
+        added += unscored(w, block, option)
         if added < best:
             best, chosen = added, i
     if chosen < 0:

@@ -29,7 +29,7 @@ def _measures(rules: Rules) -> Iterator[tuple[Bands, Bands, list[Range]]]:
     tolerance, unchanged = milli(rules.same_width.tolerance_mm), (layout.TRIPLE_CHANGE, 0, 0)
     widths = [
         (layout.TRIPLE_CHANGE, -tolerance, tolerance),
-        (layout.WIDTH_RISE, -NO_LIMIT, tolerance),
+        (layout.WIDTH_RISE, -NO_LIMIT, milli(rules.max_body_rise_mm)),
         (layout.WIDTH_DROP, -milli(body.max_width_drop_mm), NO_LIMIT),
         (layout.WARM_UP_WIDTH, -tolerance, milli(warm.max_width_step_mm)),
     ]

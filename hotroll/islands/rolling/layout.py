@@ -32,21 +32,22 @@ LOOSE = -2  # the home of a block that waits to be inserted
 MEASURES = ("width", "thickness", "hardness", "discharge", "finishing", "coiling")
 SCALE = 1000
 CODES = 1 << 16  # different steps that a table of all pairs can hold
+BLANK = -NO_LIMIT  # in place of a value
 NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
-    "kinds dense columns totals fixed ordered cutting has_warm_up change_penalty typical_length "
-    "heaviest lightest hot cold",
+    "kinds dense columns gauges fixed cutting has_warm_up change_penalty typical_length heaviest lightest hot cold "
+    "ordered numbered",  # whether the order of the units matters, and even their numbers
     **{key.kernel: np.int64 for key in rules.KEYS.values() if key.kernel},
 )
 KIND = record(
     "width thickness hardness latest_start earliest latest skip discharge finishing coiling "
-    "lowest highest"  # the first and the last kind of the same width
+    "lowest highest"  # the first and the last kind whose width may be next to it either way
 )
 AXIS = record("centre reach")  # where a measure's jump of nothing is in `jumps`, and how far its table goes either way
 MARK = record("value row column same")  # a kind's value in a text column, and its place in `transitions`
-TOTAL = record("least most typical")
+GAUGE = record("value rise drop breach")  # a kind under a step limit; `breach` is what passing it adds to a step
 PRICE = record("hard soft weight")  # a breach costs `soft`, or is fined `weight` for each point of excess
 SLAB = record("length", kind=np.int32, next=np.int32)  # `next` chains the slabs of a block
 BLOCK = record("length", kind=np.int32, count=np.int32, head=np.int32, home=np.int32)
@@ -54,7 +55,8 @@ UNIT = record(
     "cost fine excess broken "  # objective; hard breaches weighted, unweighted and as a set of rules
     "charges size slabs length "  # what rules on the whole unit cost; blocks; slabs; rolled length
     "body warm_slabs warm_length widest "  # the first body block, and what comes before it
-    "run_length run_width"  # the longest run of one width
+    "run_length run_width "  # the longest run of one width
+    "too_soon soon_charges"  # the last block that starts before its zone, and what all such cost
 )
 SLOT = record("number live shown seen")  # `live` is its accepted row; `shown` differs while it has a draft
 OPTION = record("estimate slot position portion")
@@ -69,6 +71,10 @@ def milli(value: Decimal | None, absent: int = NO_LIMIT) -> int:
     return absent if value is None else int(min(value.copy_abs() * SCALE, Decimal(NO_LIMIT)).copy_sign(value))
 
 
+def whole(value: int | None, absent: int = NO_LIMIT) -> int:
+    return absent if value is None else min(value, NO_LIMIT)
+
+
 class Tables(NamedTuple):
     """What prices a step between two kinds."""
 
@@ -79,6 +85,7 @@ class Tables(NamedTuple):
     jumps: Any
     marks: Any
     transitions: Any
+    gauges: Any  # by kind and step limit
 
 
 class Work(NamedTuple):
@@ -91,12 +98,12 @@ class Work(NamedTuple):
     jumps: Any
     marks: Any
     transitions: Any
+    gauges: Any
     codes: Any  # by two kinds, where there are few enough: small, so as to stay in the processor's cache
     steps: Any  # by code
     all_near: Any  # for each kind, the kinds that suit it best...
     near: Any  # ...and those of them that the chain has
-    amounts: Any  # by slab and unit total
-    totals: Any
+    plant: Any  # a `Plant`, or None
     prices: Any
     step_prices: Any  # by the bits of a step
     state: Any

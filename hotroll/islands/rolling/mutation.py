@@ -6,6 +6,7 @@ from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import YARD, Work
+from hotroll.islands.rolling.plant.whole import is_pinned
 from hotroll.islands.rolling.score import score
 
 MOST_LOOSE = 32  # strings of blocks, draws from the yard, and one to sort with
@@ -35,7 +36,7 @@ def _take_string(w: Work, s: int, position: int) -> None:
     for i in range(1, size + 1):
         kept += 1
         row[kept] = source[i]
-        if first <= i < first + length:
+        if first <= i < first + length and not is_pinned(w, row[kept]):
             count = row[kept].count
             if count > 1 and chance(state, tuning.PARTIAL):
                 count = 1 if chance(state, 0.5) else 1 + below(state, count - 1)

@@ -1,25 +1,14 @@
-"""The affinity of one unit (equation 10), with each hard breach fined by its size. Every rule is judged here."""
+"""The affinity of one unit (equation 10), with each hard breach fined by its size."""
 
 from typing import Any
 
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.rolling import layout
+from hotroll.islands.rolling.fines import excess
 from hotroll.islands.rolling.layout import BODY_RULES, BREACH, EDGE, STEP_BITS, WARM_RULES, Work
+from hotroll.islands.rolling.plant.entries import judge_entries
 from hotroll.islands.rolling.steps import step
-
-
-@inlined
-def excess(value: int, least: int, most: int, typical: int) -> int:
-    """How badly `value` misses its range, where `typical` is what one slab adds to it."""
-    miss = max(least - value, value - most)
-    return BREACH + min(BREACH * miss // typical, 1 << 16) if miss > 0 else 0
-
-
-@inlined
-def price(rule: Any, size: int) -> int:
-    """What one breach of this size costs at present."""
-    return rule.soft + rule.weight * size if size else 0
 
 
 @inlined
@@ -46,14 +35,6 @@ def _judge_slabs(w: Work, unit: Any, row: Any) -> None:
                 start += w.slabs[slab].length
                 slab = w.slabs[slab].next
         rolled += block.length
-    for t in range(limits.totals):
-        total, amount = w.totals[t], 0
-        for i in range(1, unit.size + 1):
-            slab = row[i].head
-            for _ in range(row[i].count):
-                amount += w.amounts[slab][t]
-                slab = w.slabs[slab].next
-        _charge(w.prices, unit, layout.UNIT_TOTAL, excess(amount, total.least, total.most, total.typical), 1)
 
 
 @inlined
@@ -89,12 +70,13 @@ def _judge_steps(w: Work, unit: Any, row: Any) -> None:
 
 @inlined
 def _judge_twins(w: Work, unit: Any, row: Any) -> None:
-    """Steps within a block are free, unless a text column has a rule from a value to itself."""
+    """Steps within a block are free, unless a rule bears on a step from a value to itself."""
     for i in range(1, unit.size + 1):
         packed = step(w, row[i].kind, row[i].kind)
         if packed and row[i].count > 1:
             unit.cost += (packed >> STEP_BITS) * (row[i].count - 1)
-            _charge(w.prices, unit, layout.BANNED_STEP, BREACH if packed & BODY_RULES else 0, row[i].count - 1)
+            for rule in (layout.BANNED_STEP, layout.STEP_LIMIT):
+                _charge(w.prices, unit, rule, BREACH * (packed >> rule & 1), row[i].count - 1)
 
 
 @inlined
@@ -133,7 +115,7 @@ def score(w: Work, index: int, size: int, number: int) -> int:
     unit.slabs, unit.length, unit.widest = slabs, length, widest
     unit.run_length, unit.run_width = longest, longest_width
     if size == 0 and not limits.fixed:
-        unit.body, unit.warm_slabs, unit.warm_length, unit.charges = 1, 0, 0, 0
+        unit.body, unit.warm_slabs, unit.warm_length, unit.charges, unit.too_soon = 1, 0, 0, 0, 0
         return 0
 
     # An empty unit that must be used is charged as a short one is too, so that its first slab is always a gain.
@@ -145,10 +127,11 @@ def score(w: Work, index: int, size: int, number: int) -> int:
     _judge_warm_up(w, unit, row)
     if limits.max_reversals < size:
         _judge_reversals(w, unit, row)
-    if latest_start < length or limits.totals:
+    if latest_start < length:
         _judge_slabs(w, unit, row)
-    if limits.columns:
+    if limits.columns or limits.gauges:
         _judge_twins(w, unit, row)
+    judge_entries(w, unit, row, number)
     unit.charges = unit.cost + unit.fine
     _judge_steps(w, unit, row)
     unit.cost += limits.change_penalty

@@ -5,7 +5,7 @@ from typing import Any
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling import layout
-from hotroll.islands.rolling.layout import BODY_RULES, CODES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
+from hotroll.islands.rolling.layout import BLANK, BODY_RULES, CODES, EDGE, NEAR, STEP_BITS, WARM_RULES, Tables, Work
 
 TRIPLE = 1 << layout.TRIPLE_CHANGE
 AXES = len(layout.MEASURES)
@@ -29,6 +29,12 @@ def _price_step(t: Tables, first: int, second: int) -> int:
         text = t.transitions[x.same if x.value == y.value else x.row + y.column]
         points += text >> STEP_BITS
         broken |= text & BODY_RULES
+    for limit in range(limits.gauges):
+        before, gauge = t.gauges[first][limit].value, t.gauges[second][limit]
+        known = min(before, gauge.value) != BLANK
+        if known and (gauge.value - before > gauge.rise or before - gauge.value > gauge.drop):
+            points += gauge.breach >> STEP_BITS
+            broken |= gauge.breach & BODY_RULES
     return points << STEP_BITS | broken
 
 
@@ -36,7 +42,8 @@ def _price_step(t: Tables, first: int, second: int) -> int:
 def step(w: Work, first: int, second: int) -> int:
     if w.limits[0].dense:
         return w.steps[w.codes[first][second]]
-    return _price_step(Tables(w.limits, w.kinds, w.levels, w.axes, w.jumps, w.marks, w.transitions), first, second)
+    tables = Tables(w.limits, w.kinds, w.levels, w.axes, w.jumps, w.marks, w.transitions, w.gauges)
+    return _price_step(tables, first, second)
 
 
 @inlined

@@ -39,7 +39,7 @@ class RoutingChain(Chain):
 
 class RoutingEngine:
     tuned = tuning.ROUTING
-    divisible, uneven = True, False
+    divisible, coupled, timed, uneven = True, False, False, False
 
     def __init__(self, arrays: RoutingArrays, count: int | None) -> None:
         self._arrays, self._count = arrays, count
@@ -62,6 +62,9 @@ class RoutingEngine:
         point = RoutingArrays(self._limits, np.zeros(2, np.int64), np.zeros((2, 2)), np.zeros((0, 0), np.int32))
         tiny = RoutingEngine(point, 1)
         tiny.open(tiny.build(None, 0), np.zeros(1, np.int32), self.first_fines, 0).anneal(0, 1.0)
+
+    def within(self, plan: Antibody, rivals: int = 1) -> "RoutingEngine":
+        return self
 
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         if start is None:
