@@ -17,14 +17,17 @@ def generate(
     windows: bool = False,
     optional: float = 0.0,
     plant_rules: bool = False,
+    named_rules: bool = False,
+    clock: bool = False,
     out: Location | None = None,
     overwrite: bool = False,
 ) -> Problem:
     """Generate a pool of `slabs` slabs. `check(problem)` scores the plan that is known to keep its rules.
 
     `distinct_temps` gives each slab temperatures of its own, `windows` adds unit and position windows, `optional` is
-    the share of slabs that may stay in the yard, and `plant_rules` adds transitions and unit totals. `out` is a
-    folder for slabs.csv, rules.toml and known_plan.csv.
+    the share of slabs that may stay in the yard, and `plant_rules` adds transitions and unit totals.
+    `named_rules` adds hard rules of every shape, and `clock` a clock with arrivals, due dates and hot charging. `out`
+    is a folder for slabs.csv, rules.toml and known_plan.csv.
     """
     from hotroll.io.examples import write_generated
     from hotroll.model.generate import generate as make
@@ -39,6 +42,8 @@ def generate(
         windows=arguments.flag("windows", windows),
         optional=arguments.probability("optional", optional),
         plant_rules=arguments.flag("plant_rules", plant_rules),
+        named_rules=arguments.flag("named_rules", named_rules),
+        clock=arguments.flag("clock", clock),
     )
     if folder is not None:
         write_generated(pool, plan, Path(folder), overwrite)

@@ -17,6 +17,7 @@ _UNIT_COLUMNS = {
     "load": "load",
     "max_width_mm": "widest mm",
     "min_width_mm": "narrowest mm",
+    "end_at": "ends",
     "penalty": "penalty",
     "breaches": "breaches",
 }
@@ -48,7 +49,13 @@ def show_result(result: Result) -> None:
     _show_rows(result.units, headers, text_columns=0, whole_in="units.parquet")
     _show_breaches(summary["breach_details"])
     say()
-    for line in (*_start_lines(summary), *_yard_lines(summary), *baseline_lines(summary), *_bound_lines(summary)):
+    for line in (
+        *_start_lines(summary),
+        *_yard_lines(summary),
+        *_figure_lines(summary),
+        *baseline_lines(summary),
+        *_bound_lines(summary),
+    ):
         say(line)
     if "stopped_by" in summary:
         reason = _STOPS.get(summary["stopped_by"], summary["stopped_by"])
@@ -78,7 +85,8 @@ def baseline_lines(summary: dict[str, Any]) -> list[str]:
         return []
     breaches = counted(count, "breach") if (count := sum(baseline["breaches"].values())) else "no breach"
     line = f"Baseline: penalty {figure(baseline['penalty'])}, objective {figure(baseline['objective'])}, {breaches}."
-    return [line, baseline["note"]] if "note" in baseline else [line]
+    lines = [line, *_figure_lines(baseline, "The baseline rolls")]
+    return [*lines, baseline["note"]] if "note" in baseline else lines
 
 
 def _has_values(rows: Any, name: str) -> bool:
@@ -98,12 +106,13 @@ def _show_rows(rows: Any, headers: dict[str, str], text_columns: int, whole_in: 
 def _show_breaches(breaches: list[dict[str, Any]]) -> None:
     groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
     for breach in sorted(breaches, key=lambda breach: not breach["hard"]):
-        groups.setdefault((breach["rule"], breach["relax"]), []).append(breach)
+        groups.setdefault((breach["rule"], breach.get("entry"), breach["relax"]), []).append(breach)
     most = len(breaches) if len(breaches) <= _MOST_BREACHES else max(_FEW, _MOST_BREACHES // len(groups))
     for group in groups.values():
         first = group[0]
         say()
-        say(f"{first['rule']}: {counted(len(group), 'breach')}{_remedy(first)}", "red" if first["hard"] else "yellow")
+        title = f'{first["rule"]} "{first["name"]}"' if first.get("name") else first["rule"]
+        say(f"{title}: {counted(len(group), 'breach')}{_remedy(first)}", "red" if first["hard"] else "yellow")
         for breach in group[:most]:
             say(f"  {with_flags(breach['message'])}")
         if len(group) > most:
@@ -150,6 +159,21 @@ def _yard_lines(summary: dict[str, Any]) -> list[str]:
     if not skipped or not skipped["count"]:
         return []
     return [f"Left in the yard: {counted(skipped['count'], 'slab')}, at {figure(skipped['penalty'])} points."]
+
+
+def _figure_lines(summary: dict[str, Any], opening: str = "The plan rolls") -> list[str]:
+    """What a manager asks. A routing run, or one saved by the first release, has no figures."""
+    if not (figures := summary.get("figures")):
+        return []
+    line = f"{opening} {figures['tonnes']:,.0f} t{'' if figures['weighed'] else ' (by the size of its strips)'}"
+    if "end_at" in figures:
+        line += f" from {figures['start_at']} to {figures['end_at']}"
+    shares = [
+        f"{share['slabs']:,} of {counted(share['of'], 'slab')} {name.replace('_', ' ')} ({figure(share['percent'])}%)"
+        for name in ("on_time", "charged_hot")
+        if (share := figures.get(name)) and share["of"]
+    ]
+    return [f"{line}{'; ' * bool(shares)}{', '.join(shares)}."]
 
 
 def _bound_lines(summary: dict[str, Any]) -> list[str]:

@@ -176,6 +176,8 @@ def _generate(command: argparse.ArgumentParser) -> None:
     add("--windows", action="store_true", help="add earliest_unit, latest_unit and latest_start_m")
     add("--optional", type=float, metavar="SHARE", help="of the slabs that may stay in the yard, from 0 to 1")
     add("--plant-rules", action="store_true", help="add rules on steel grade and tonnes")
+    add("--named-rules", action="store_true", help="add step limits, runs, zones and totals on selected slabs")
+    add("--clock", action="store_true", help="add a clock, with arrivals, due dates and hot charging")
 
 
 def _problem(command: argparse.ArgumentParser) -> None:

@@ -9,14 +9,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
-from math import ceil
+from math import ceil, floor
 from typing import NamedTuple
 
 from hotroll.model.check import check
 from hotroll.model.check.unit import unit_breaches, warm_up_count
+from hotroll.model.clock import AVAILABLE, Clock
+from hotroll.model.entries import Zone
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import KEYS, ZERO, Rules, SameWidth, Units, WarmUp
+from hotroll.model.selection import Between
 from hotroll.model.wording import counted
 
 Unit = Sequence[Slab]
@@ -58,7 +61,26 @@ def fit_rules(slabs: tuple[Slab, ...], rolled: Plan | None) -> Fit:
     if not units:
         rules = replace(rules, units=Units(max_length_m=max(Decimal(_ASSUMED_LENGTH_M), longest_slab)))
     reasons |= _rules_not_kept(Pool(slabs, rules), rolled)
-    return Fit(replace(rules, soft={rule: _DEAR.get(rule, _PRICE) for rule in reasons}), reasons)
+    soft = {rule: _DEAR.get(rule, _PRICE) for rule in reasons}
+    return Fit(replace(rules, zone=tuple(_opening_width(units, rules)), soft=soft), reasons)
+
+
+def with_clock(fit: Fit, clock: Clock, slabs: Sequence[Slab]) -> Fit:
+    """`slabs` are as read under the clock."""
+    rules = replace(fit.rules, clock=clock)
+    if not any(AVAILABLE in slab.times for slab in slabs):
+        return Fit(rules, fit.reasons)
+    reason = {"not_available": "the mill never waits, so another day's arrivals may leave it no slab to roll"}
+    return Fit(replace(rules, soft=rules.soft | {"not_available": _PRICE}), fit.reasons | reason)
+
+
+def _opening_width(units: Sequence[Unit], rules: Rules) -> Iterator[Zone]:
+    """Where the mill warms its rolls on narrow strip. It is priced, as a wide slab alone in a unit breaks it."""
+    if rules.warm_up is not None:
+        too_wide = Decimal(floor(_usual_most([unit[0].width_mm for unit in units]) + rules.same_width.tolerance_mm) + 1)
+        if any(slab.width_mm >= too_wide for unit in units for slab in unit):
+            where = (Between("width_mm", min=too_wide),)
+            yield Zone(where, from_position=2, name="cold rolls take narrow strip", penalty=_PRICE)
 
 
 def _doubt(limit: Decimal, is_minimum: bool, units: int) -> str:

@@ -20,7 +20,7 @@ SIGNATURES = {
     "topology migration_interval migrants p_i p_e k r t0 tf repeats cooling share language print_columns started_at",
     hotroll.check: "problem plan * baseline out overwrite language print_columns",
     hotroll.sweep: "campaign * out address on_progress",
-    hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules out overwrite",
+    hotroll.generate: "slabs * seed units distinct_temps windows optional plant_rules named_rules clock out overwrite",
     hotroll.init: "slabs * out overwrite columns sheet encoding decimal",
     hotroll.report: "folder * baseline language print_columns",
     hotroll.columns: "slabs * rules sheet encoding",

@@ -28,7 +28,8 @@ FLAGS = {
     "report": "--baseline --language --print-columns",
     "board": "--port",
     "sweep": "--out --address",
-    "generate": "--out --overwrite --slabs --seed --units --distinct-temps --windows --optional --plant-rules",
+    "generate": "--out --overwrite --slabs --seed --units --distinct-temps --windows --optional --plant-rules "
+    "--named-rules --clock",
 }
 
 

@@ -8,8 +8,9 @@ from hotroll.model.check import check
 from hotroll.model.diagnose import diagnose
 from hotroll.model.errors import InputError
 from hotroll.model.generate import generate
+from hotroll.model.rules import ENTRY_RULES
 
-OPTIONS = ("distinct_temps", "windows", "plant_rules")
+OPTIONS = ("distinct_temps", "windows", "plant_rules", "named_rules", "clock")
 
 
 def test_the_known_plan_keeps_the_rules_at_any_size_with_any_options():
@@ -22,6 +23,13 @@ def test_the_known_plan_keeps_the_rules_at_any_size_with_any_options():
         assert check(pool, plan).breaches == ()
         assert units in (None, len(plan.units))
         diagnose(pool)
+
+
+def test_a_pool_with_a_clock_and_named_rules_is_what_its_files_give(tmp_path):
+    pool = hotroll.generate(200, named_rules=True, clock=True, optional=0.2, out=tmp_path)._instance
+    read = hotroll.Problem(tmp_path / "slabs.csv", rules=tmp_path / "rules.toml")
+    assert (read._instance.slabs, read._instance.rules, read.warnings) == (pool.slabs, pool.rules, ())
+    assert all(getattr(pool.rules, shape) for shape in ENTRY_RULES)
 
 
 def test_a_seed_fixes_the_pool():

@@ -2,20 +2,29 @@
 
 import logging
 import os
+import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from hotroll.io.rules import rules_from_dict, rules_toml
+from hotroll.io.rules.writer import toml_value
+from hotroll.io.tables.grid import quoted
 from hotroll.io.tables.matching import ColumnsError
 from hotroll.io.tables.slabs import REQUIRED, SlabTable, read_slabs
+from hotroll.io.times import DATE_ORDERS, parse_time
 from hotroll.model.check.unit import length
+from hotroll.model.clock import Clock
 from hotroll.model.errors import InputError
-from hotroll.model.fit import ENOUGH_UNITS, ROUND_M, fit_rules
-from hotroll.model.wording import counted, figure
+from hotroll.model.fit import ENOUGH_UNITS, ROUND_M, Fit, fit_rules, with_clock
+from hotroll.model.fit_clock import fit_clock
+from hotroll.model.wording import counted, figure, shell_word
 
 log = logging.getLogger(__name__)
+
+_START = re.compile(r"start|begin|开始|开轧", re.IGNORECASE)
+_NOT_ROLLING = re.compile(r"due|ship|deliver|avail|arriv|cast|until|交货|发货|到料|入库|连铸|切割", re.IGNORECASE)
 
 
 def fitted_rules_text(
@@ -36,11 +45,54 @@ def fitted_rules_text(
     found = {name: table.headers[name] for name in REQUIRED} | table.headers
     headers = {name: header for name, header in found.items() if name in REQUIRED or name != header}
     rules, reasons = fit_rules(table.slabs, table.own_plan)
-    rules = replace(rules, columns=headers)
-    lines = [*textwrap.wrap(_account(table), 108), "", "How the table was read:"]
+    rules, account = replace(rules, columns=headers), _account(table)
+    if rules.zone:
+        account += " The [[zone]] prices opening a unit on wider strip than the mill did."
+    if found_clock := next(_clocks(table), None):
+        column, clock = found_clock
+        try:  # a clock reads columns that were only text so far
+            timed = read_slabs(path, replace(rules, clock=clock), sheet=sheet, encoding=encoding, decimal=decimal)
+        except InputError as error:
+            log.warning("the rules get no clock, since with one the table cannot be read. %s", error)
+        else:
+            rules, reasons = with_clock(Fit(rules, reasons), clock, timed.slabs)
+            account += (
+                f" The [clock] is fitted to the times in {quoted(column)}. For another day, set its start and its "
+                "stops, and add a [[deadline]] for each column of due times."
+            )
+    lines = [*textwrap.wrap(account, 108), "", "How the table was read:"]
     lines += [f"  {line}".replace(str(path), Path(path).name) for line in (*table.notes, *table.warnings)]
     comments = [f"# {''.join(filter(str.isprintable, line))}".rstrip() for line in lines]
     return "\n".join([*comments, "", rules_toml(rules, reasons)])
+
+
+def _clocks(table: SlabTable) -> Iterator[tuple[str, Clock]]:
+    """From each column whose times follow the rolled order at a mill's pace; starts come first."""
+    units = (
+        [[table.slabs[member] for member in unit] for unit in table.own_plan.units.values()] if table.own_plan else []
+    )
+    columns = [name for name in (units[0][0].extra if units else ()) if not _NOT_ROLLING.search(name)]
+    for column in sorted(columns, key=lambda name: not _START.search(name)):
+        cells = {slab.extra[column] for unit in units for slab in unit}
+        written = {cell: time for cell in cells if (time := parse_time(cell))} if parse_time(min(cells)) else {}
+        offsets = {time.offset for time in written.values()}
+        if len(written) < len(cells) or len(offsets) > 1:
+            continue
+        stated = getattr(table.headers.get(column), "date_order", None)
+        orders = [
+            o for o in (None, *([stated] if stated else DATE_ORDERS)) if all(o in t.readings for t in written.values())
+        ]
+        readings = (
+            [[written[slab.extra[column]].readings[order] for slab in unit] for unit in units] for order in orders
+        )
+        clocks = set(filter(None, map(fit_clock, readings)))
+        if len(clocks) > 1:
+            line = shell_word(f"{column}={toml_value({'header': column, 'date_order': 'dmy'})}")
+            log.warning(
+                "day and month could be swapped in %s. To fit a clock to it, give `columns` %s", quoted(column), line
+            )
+        elif clocks:
+            yield column, replace(clocks.pop(), utc_offset=offsets.pop())
 
 
 def _account(table: SlabTable) -> str:

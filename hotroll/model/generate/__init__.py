@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain, groupby, islice
-from math import ceil, floor
 from random import Random
 
 from hotroll.model.check.unit import length
 from hotroll.model.errors import InputError
+from hotroll.model.generate.plant import down, up, with_clock, with_named_rules
 from hotroll.model.generate.unit import BANNED_GRADES, BODY, WARM_UP, make_unit
 from hotroll.model.plan import Plan
 from hotroll.model.problem import TEMPS, Pool, Slab
@@ -28,6 +28,8 @@ def generate(
     windows: bool = False,
     optional: float = 0.0,
     plant_rules: bool = False,
+    named_rules: bool = False,
+    clock: bool = False,
 ) -> tuple[Pool, Plan]:
     """A pool of `slabs` slabs, and a plan (not the best one) that keeps its rules; see `hotroll.generate`."""
     skippable = round(slabs * optional)
@@ -53,7 +55,10 @@ def generate(
     rules = _rules_around(rolled, warm_ups)
     if plant_rules:
         rules = _with_plant_rules(rules, rolled)
-    return _shuffled(rng, rolled, chain.from_iterable(yard), rules, f"generated-{slabs}-{seed}")
+    if named_rules:
+        rules = with_named_rules(rules, rolled)
+    pool, plan = _shuffled(rng, rolled, chain.from_iterable(yard), rules, f"generated-{slabs}-{seed}")
+    return with_clock(rng, pool, plan) if clock else pool, plan
 
 
 def _unit_sizes(rng: Random, slabs: int, units: int | None) -> list[int]:
@@ -82,7 +87,7 @@ def _add_windows(rng: Random, unit: Orders, number: int, last: int) -> None:
         rolled += length(order)
         earliest = max(1, number - rng.randint(0, 3)) if rng.random() < 0.6 else None
         latest = min(last, number + rng.randint(0, 3)) if rng.random() < 0.6 else None
-        start = _up(rolled, 5000) if rolled < 30_000 and rng.random() < 0.15 else None
+        start = up(rolled, 5000) if rolled < 30_000 and rng.random() < 0.15 else None
         order[:] = [replace(slab, earliest_unit=earliest, latest_unit=latest, latest_start_m=start) for slab in order]
 
 
@@ -105,12 +110,12 @@ def _rules_around(units: list[list[Slab]], warm_ups: list[int]) -> Rules:
     return Rules(
         units=Units(
             count=len(units),
-            min_length_m=_down(min(lengths) * Decimal("0.8"), step),
-            max_length_m=_up(max(lengths) * Decimal("1.1"), step),
+            min_length_m=down(min(lengths) * Decimal("0.8"), step),
+            max_length_m=up(max(lengths) * Decimal("1.1"), step),
         ),
-        same_width=SameWidth(Decimal(2), _up(max(Decimal(30_000), *runs), 1000)),
+        same_width=SameWidth(Decimal(2), up(max(Decimal(30_000), *runs), 1000)),
         body=BODY,
-        warm_up=replace(WARM_UP, min_slabs=min(3, *warm_ups), max_length_m=_up(max(Decimal(8000), warm_up_m), 1000)),
+        warm_up=replace(WARM_UP, min_slabs=min(3, *warm_ups), max_length_m=up(max(Decimal(8000), warm_up_m), 1000)),
     )
 
 
@@ -121,7 +126,7 @@ def _with_plant_rules(rules: Rules, units: list[list[Slab]]) -> Rules:
         rules,
         units=replace(rules.units, max_slabs=max(len(unit) for unit in units) * 6 // 5),
         transition=(Transition("grade", before, after, ban=True), Transition("charge", penalty=Decimal(4))),
-        unit_total=(UnitTotal("weight_t", max=_up(tonnes * Decimal("1.1"), 10)),),
+        unit_total=(UnitTotal("weight_t", max=up(tonnes * Decimal("1.1"), 10)),),
     )
 
 
@@ -131,15 +136,7 @@ def _shuffled(rng: Random, units: list[list[Slab]], yard: Iterable[Slab], rules:
     rows = rng.sample(range(len(slabs)), len(slabs))
     table = slabs.copy()
     for row, slab in zip(rows, slabs, strict=True):
-        amounts = {t.column: Decimal(slab.extra[t.column]) for t in rules.unit_total if t.column}
+        amounts = {t.column: Decimal(slab.extra[t.column]) for t in (*rules.unit_total, *rules.plan_total) if t.column}
         table[row] = replace(slab, slab_id=f"G{row + 1:06}", amounts=amounts)
     in_order = iter(rows)
     return Pool(tuple(table), rules, name), Plan.of(islice(in_order, len(unit)) for unit in units)
-
-
-def _up(value: Decimal, step: int) -> Decimal:
-    return Decimal(ceil(value / step) * step)
-
-
-def _down(value: Decimal, step: int) -> Decimal:
-    return Decimal(floor(value / step) * step)

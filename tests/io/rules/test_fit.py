@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal as D
 from itertools import pairwise
 from random import Random
@@ -15,7 +16,9 @@ from hotroll.model.fit import fit_rules
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 from hotroll.model.rules import Body, SameWidth, Units, WarmUp
-from tests.model.pools import random_pool
+from hotroll.model.selection import Between
+from hotroll.model.timetable import timetable
+from tests.model.pools import START, random_pool
 
 ROLLED = """Slab No,Width,Gauge,Hardness,Length,Unit
 A,1100,4,1,510,71
@@ -130,3 +133,37 @@ def test_rival_columns_are_settled_by_the_option_that_the_message_shows(fit):
     with pytest.raises(InputError, match="`columns` width_mm=Width"):
         fit(table)
     assert fit(table, columns={"width_mm": "coil width"})[0].columns["width_mm"] == 'Coil\n"width"'
+
+
+def test_the_opening_width_is_fitted_where_the_mill_warms_its_rolls(fit):
+    [zone] = fit(rolled(coffin(), [(1250, 3, 1, 500), *coffin()[1:]], coffin()))[0].zone
+    assert (zone.where, zone.from_position, zone.penalty) == ((Between("width_mm", D(1251)),), 2, 1000)
+    assert fit(rolled(*[coffin()[1:]] * 3))[0].zone == ()
+
+
+def timed(form="%Y-%m-%d %H:%M:%S", **columns):
+    """Four units at 100 s a slab, with roll changes of 15 min and a stop of an hour after the sixth slab."""
+    seconds = [100 * slab + 900 * (slab // 4) + 3600 * (slab > 5) for slab in range(16)]
+    header, *rows = rolled(*[coffin()] * 4).splitlines()
+    times = [START + timedelta(seconds=each) for each in seconds]
+    rows = [",".join([row, f"{time:{form}}", *columns.values()]) for row, time in zip(rows, times, strict=True)]
+    return "\n".join([",".join([header, "Rolled", *columns]), *rows]), times
+
+
+def test_a_fitted_clock_gives_back_the_mills_times(fit, tmp_path):
+    text, times = timed("%Y%m%d%H%M%S", available_at="2022-01-02 05:00")
+    rules, _ = fit(text)
+    assert (rules.clock.roll_change_min, rules.clock.slab_seconds, len(rules.clock.stops)) == (15, 100, 1)
+    assert "not_available" in rules.soft
+    table = read_slabs(tmp_path / "slabs.csv", rules)
+    timings = timetable(Pool(table.slabs, rules), table.own_plan)
+    assert [timing.start for unit in timings.values() for timing in unit] == times
+
+
+def test_no_clock_is_fitted_to_times_that_are_in_doubt(fit, caplog):
+    assert fit(timed("%d/%m/%Y %H:%M:%S")[0])[0].clock is None
+    assert "day and month could be swapped" in caplog.text
+    stated = {"Rolled": {"header": "Rolled", "date_order": "dmy"}}
+    assert fit(timed("%d/%m/%Y %H:%M:%S")[0], columns=stated)[0].clock.start == START
+    assert fit(timed(available_at="soon")[0])[0].clock is None
+    assert fit(timed("%Y-%m-%d")[0])[0].clock is None
