@@ -163,7 +163,9 @@ def test_what_might_lift_a_rule_unnoticed_gets_a_warning(rules, columns, words):
 
 def test_a_selection_may_go_by_times():
     rules = "[[zone]]\nwhere = { due_at = { max = 2022-01-02 18:05:00 } }\nto_position = 1"
-    problem = hotroll.Problem(pa.table(columns_of(due_at=["", "2022/1/2 18:05", "2022/1/2 18:06"])), rules=tomllib.loads(rules))
+    problem = hotroll.Problem(
+        pa.table(columns_of(due_at=["", "2022/1/2 18:05", "2022/1/2 18:06"])), rules=tomllib.loads(rules)
+    )
     assert [breach.slabs for breach in hotroll.check(problem, [["s0", "s1", "s2"]]).breaches] == [("s1",)]
 
 
