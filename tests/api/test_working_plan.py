@@ -104,6 +104,19 @@ def test_places_respect_locks(plan):
     assert found(plan.lock(keep_slabs=6)) == {(2, 3)}
 
 
+def test_solving_leaves_what_is_locked_or_kept(plan):
+    def solved(plan, **settings):
+        return units(plan.solve(generations=20, backend="threads", islands=1, **settings))
+
+    spoilt = plan.move(["b1"], 1).move(["b4"], 2, "b2")
+    assert sorted(solved(spoilt)) == [A, B]
+    assert solved(spoilt.lock(units=[1])) == [[*A, "b1"], B[1:]]
+    assert solved(spoilt, move_penalty=10_000) == [[*A, "b1"], B[1:]]
+    assert solved(spoilt.lock(slabs=["a1", "b1"]))[0][0] == "a1"
+    assert "b1" in solved(spoilt.lock(slabs=["a1", "b1"]))[0]
+    assert solved(plan.move(["a1"], 1).lock(keep_slabs=1))[0][0] == "a2"
+
+
 def test_a_run_under_other_rules_scores_as_its_table_does(slabs, tmp_path):
     import pyarrow as pa
 

@@ -58,6 +58,56 @@ def solve(page):
     expect(page.locator("#dialog")).to_be_hidden()
 
 
+def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
+    with serving(tmp_path / "board") as board, showing(browser, board) as page:
+        page.click("#begin")
+        page.set_input_files("#picker", export)
+        expect(page.locator("tr.doubtful").first).to_contain_text("Strip width")
+        page.click("#confirm")
+        solve(page)
+        solved, objective = board.units, shown_objective(page)
+
+        rows(page, 0).nth(4).click()
+        rows(page, 0).nth(6).click(modifiers=["Shift"])
+        rows(page, 0).nth(5).hover()
+        page.mouse.down()
+        rows(page, 1).nth(9).hover(position={"x": 90, "y": 2})
+        expect(page.locator("#ghost")).to_contain_text("Objective")
+        page.mouse.up()
+        expect(rows(page, 1).nth(9)).to_contain_text(solved[0][4])
+        assert board.units[:2] == [solved[0][:4] + solved[0][7:], solved[1][:9] + solved[0][4:7] + solved[1][9:]]
+        assert shown_objective(page) == board.state["plan"]["verdict"]["objective"]
+
+        page.click("#undo")
+        expect(page.locator("#redo")).to_be_enabled()
+        assert (board.units, shown_objective(page)) == (solved, objective)
+
+        rows(page, 1).nth(8).click()
+        page.keyboard.press("Alt+ArrowUp")
+        page.locator(".lock-unit").nth(1).click()
+        expect(page.locator(".lock-unit.on")).to_be_visible()
+        locked = board.units[1]
+        assert locked[7:9] == [solved[1][8], solved[1][7]]
+        solve(page)
+        page.reload()
+        expect(page.locator(".lock-unit.on")).to_be_visible()
+        assert board.units[1] == locked
+
+        page.click("#save")
+        page.fill("#folder-name", "today")
+        page.click("#submit")
+        expect(page.locator("#saved")).to_have_text("saved as today")
+        page.click("#workbook")
+        page.check("#printed [value=hardness]")
+        with page.expect_download() as download:
+            page.click("#submit")
+        download.value.save_as(workbook := tmp_path / download.value.suggested_filename)
+        problem = hotroll.Problem(export, rules=tmp_path / "board" / "today" / "rules.toml")
+        for plan in (tmp_path / "board" / "today", workbook):
+            result = hotroll.check(problem, plan)
+            assert (result.sequences, result.objective) == (board.units, shown_objective(page))
+
+
 def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path):
     lines = [f"unit,slab_id,width_mm,thickness_mm,hardness,length_m,{AWKWARD}"]
     lines += [f"{1 + i // 3},{name},{1500 - 10 * i},3,2,500,{AWKWARD}" for i, name in enumerate([AWKWARD, *"bcdef"])]
