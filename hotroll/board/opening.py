@@ -62,7 +62,10 @@ def open_uploaded(desk: Desk, name: str, data: bytes, keep_slabs: int | None) ->
 def columns(desk: Desk) -> dict[str, Any]:
     source = _export(desk)
     path, file = desk.store.inputs / source.path, desk.rules_file(desk.step.rules)
-    found = hotroll.columns(path, rules=file, sheet=source.sheet, encoding=source.encoding)
+    try:
+        found = hotroll.columns(path, rules=file, sheet=source.sheet, encoding=source.encoding)
+    except InputError:  # the state's trouble says why, and another encoding can still be chosen
+        found = {"sheets": [], "headers": [], "fields": []}
     return found | {"format": source.format}
 
 

@@ -102,6 +102,17 @@ def test_doubtful_columns_are_settled_from_a_list_and_rules_are_then_fitted(tmp_
         assert state["plan"]["figures"]["end"] == "2030-01-01T06:02:00"
 
 
+def test_a_file_that_cannot_be_read_says_why_and_can_be_undone(board):
+    plan = board.change("open", name="known")["plan"]
+    for name, data in {"cut.xlsx": b"PK\x03\x04", "empty.csv": b""}.items():
+        assert board.upload(name, data)["trouble"].startswith(name)
+        assert board.ask("columns")["fields"] == []
+        assert board.change("undo")["plan"] == plan
+    for name, code in {"a.vrp": "bad_kind", "gbk.toml": "not_utf8"}.items():
+        with pytest.raises(RefusalError, match=code):
+            board.upload(name, "# 规则".encode("gbk"))
+
+
 def test_faulty_rules_are_shown_in_place_and_never_used(board, folder):
     sound = board.change("open", name="known")["plan"]["verdict"]
     text = board.ask("rules")["text"]

@@ -25,7 +25,7 @@ const signed = (value) => (value < 0 ? `−${number(-value)}` : `+${number(value
 const two = (value) => String(value).padStart(2, "0");
 
 function say(key, ...facts) {
-  const text = WORDS[key]?.[language === "zh" ? 1 : 0] ?? key;
+  const text = ((facts[0] === 1 && WORDS[`${key}_one`]) || WORDS[key])?.[language === "zh" ? 1 : 0] ?? key;
   return text.replace(/\{(\d)\}/g, (_, i) => (typeof facts[i] === "number" ? number(facts[i]) : facts[i]));
 }
 

@@ -19,7 +19,13 @@ function sourceOf(key) {
 function sourceOptions(field, headers) {
   const group = (label, kind, names) =>
     names.length
-      ? [make("optgroup", { label: say(label) }, ...options(names.map((name) => [`${kind}:${name}`, name])))]
+      ? [
+          make(
+            "optgroup",
+            { label: say(label) },
+            ...options(names.map((name) => [`${kind}:${name}`, kind === "header" ? name : say("weighed", name)])),
+          ),
+        ]
       : [];
   const names = headers.map((header) => header.name);
   return [
@@ -118,7 +124,7 @@ async function drawColumns() {
         {},
         make("h2", {}, say("columns_title")),
         make("span.grow", {}, doubt),
-        button(say("confirm"), confirm, { id: "confirm", className: "primary" }),
+        button(say("confirm"), confirm, { id: "confirm", className: "primary", disabled: !found.fields.length }),
       ),
       make("table", {}, head, ...found.fields.map((field) => fieldRow(field, found.headers, changes))),
     ),

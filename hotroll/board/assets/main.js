@@ -20,6 +20,8 @@ async function adopt(next) {
     before = state?.name === next.name && state.plan?.units.length ? state.plan.verdict : null;
     view.places = null;
   }
+  const { width_mm: widths, thickness_mm: gauges } = pool?.columns ?? {};
+  next.plan?.yard.sort((a, b) => widths[b] - widths[a] || gauges[b] - gauges[a]); // as a unit would take them
   state = next;
   language = state.language || language;
   await draw();

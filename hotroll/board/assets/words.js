@@ -1,4 +1,4 @@
-// Every word of the page, in English and Chinese. {0} is a gap for a fact.
+// Every word of the page, in English and Chinese. {0} is a gap for a fact, and a key that ends in _one is for a count of 1.
 
 const WORDS = {
   other_language: ["中文", "English"],
@@ -60,6 +60,8 @@ const WORDS = {
   new_unit: ["New unit", "新单元"],
   new_unit_hint: ["Drop slabs here, or choose some and click", "把板坯拖到这里，或选中后点击"],
   slab_count: ["{0} slabs", "{0} 块"],
+  slab_count_one: ["1 slab", "1 块"],
+  unit_facts_one: ["1 slab · {1} km · {2} t · {3} pts", "1 块 · {1} km · {2} t · {3} 分"],
   unit_facts: ["{0} slabs · {1} km · {2} t · {3} pts", "{0} 块 · {1} km · {2} t · {3} 分"],
   earlier: ["Roll this unit earlier", "本单元提前"],
   later: ["Roll this unit later", "本单元推后"],
@@ -125,7 +127,7 @@ const WORDS = {
 
   solve_title: ["Solve", "求解"],
   solve_holds: [
-    "The search starts from the plan on the board. It leaves alone: {0} locked units, {1} locked slabs, and the first {2} slabs.",
+    "The search starts from the plan on the board. It leaves alone the locked units ({0}), locked slabs ({1}) and kept slabs ({2}).",
     "从当前计划开始搜索。保持不变：{0} 个锁定单元、{1} 块锁定板坯，以及最前面的 {2} 块板坯。",
   ],
   seconds: ["Search time in seconds", "搜索时间（秒）"],
@@ -172,6 +174,7 @@ const WORDS = {
   likely: ["Likely", "可能的列"],
   others: ["Other columns", "其他列"],
   from_weight: ["From a weight", "由重量推算"],
+  weighed: ["from the weight in {0}", "由“{0}”推算"],
   same_value: ["The same for all slabs", "所有板坯相同"],
   row_number: ["Number the rows", "使用行号"],
   as_headed: ["as headed", "按表头"],
