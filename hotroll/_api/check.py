@@ -1,6 +1,7 @@
 """`check`: score a plan made elsewhere."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from hotroll._api.plans import GivenPlan, given_plan, optional_plan
@@ -10,6 +11,7 @@ from hotroll._api.rolled import rolled_before
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
+from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 
 
@@ -26,11 +28,11 @@ def check(
     """Score a plan by the rules, and save it as a run folder if `out` is given.
 
     `plan` and `baseline` are each a plan file, a run folder, a table, a `Result`, or a list of units, each a list of
-    slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored. A plan from a
-    run folder goes on from what that run had as rolled.
+    slab ids or customer numbers. Without `plan`, a table's own `unit` column and row order are scored, or a run
+    folder's plan with any edits. A plan from a run folder goes on from what that run had as rolled.
     """
     from hotroll.io.run.printing import printing_facts
-    from hotroll.io.run.results import build_run
+    from hotroll.io.run.results import build_run, previous_units
 
     instance = instance_of(problem)
     arguments.flag("overwrite", overwrite)
@@ -38,14 +40,25 @@ def check(
     if isinstance(instance, Pool) and (pool := rolled_before(given, instance)) is not instance:
         instance, given, problem = pool, given.read_for(pool), problem._with(pool)
     compared = optional_plan("baseline", baseline, problem)
-    facts = printing_facts(instance, language, print_columns)
-    result = Result(build_run(instance, given.plan, facts=facts, baseline=compared, stated_cost=given.stated_cost))
+    run = problem._run  # its choices for the mill's sheet and its marks outlive an edit
+    facts = printing_facts(instance, language, print_columns, run.summary if run else None)
+    facts |= {"by_hotroll": True} if given.by_hotroll else {}
+    previous = previous_units(run) if run and "changes" in run.tables else None
+    cost = given.stated_cost
+    result = Result(
+        build_run(instance, given.plan, facts=facts, baseline=compared, stated_cost=cost, previous=previous)
+    )
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result
 
 
 def _own_plan(problem: Problem) -> GivenPlan:
+    if problem._plan_source is not None:
+        given = given_plan("plan", problem._plan_source, problem)
+        if given.earlier or problem._run:
+            return given
+        return replace(given, plan=Plan.of(given.plan.units.values()))  # as any table's own units are numbered
     if problem._own_plan is not None:
         return GivenPlan(problem._own_plan)
     if isinstance(problem._instance, Pool):

@@ -1,19 +1,24 @@
 """Plans as users pass them: a file, a run folder, a table, a `Result`, or lists of slab ids or customers."""
 
+import logging
 import numbers
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from hotroll._api.problem import Problem
-from hotroll._api.result import Result, load
+from hotroll._api.result import Result, folder_at
 from hotroll.model import arguments
 from hotroll.model.errors import InputError
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool, Routing
+
+if TYPE_CHECKING:
+    from hotroll.io.run.results import Run
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -23,9 +28,10 @@ class GivenPlan:
     strangers: Mapping[int, list[str]] = field(default_factory=dict)  # `plan.unknown`, by the unit that held them
     names: Mapping[int, list[str]] = field(default_factory=dict)  # each unit of a slab plan as given, known or not
     earlier: Pool | None = None  # that of the run which the plan comes from
+    by_hotroll: bool = False
 
     def read_for(self, pool: Pool) -> "GivenPlan":
-        return replace(_from_names(self.names, pool), earlier=self.earlier)
+        return replace(_from_names(self.names, pool), earlier=self.earlier, by_hotroll=self.by_hotroll)
 
 
 def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
@@ -33,19 +39,32 @@ def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
     instance = problem._instance
     if arguments.is_location(source):
         path = arguments.location(name, source, uri=True)
-        if "://" not in path and not Path(path).is_dir():
-            return replace(_from_file(name, Path(path), problem), earlier=_pool_beside(Path(path), instance))
-        source = load(path)
+        if "://" in path or Path(path).is_dir():
+            return _from_folder(path, instance)
+        return _with_run_beside(_from_file(name, Path(path), problem), Path(path))
     if isinstance(source, Result):
-        given = _from_names(dict(zip(sorted(source._run.plan.units), source.sequences, strict=True)), instance)
-        return replace(given, earlier=source._run.instance) if isinstance(source._run.instance, Pool) else given
+        return _from_result(source, instance)
     if arguments.is_table(source) and isinstance(instance, Pool):
         return _from_table(source, instance, {})
     return _from_names(_numbered(name, source, instance.first_unit), instance)
 
 
 def optional_plan(name: str, source: object, problem: Problem) -> Plan | None:
-    return None if source is None else given_plan(name, source, problem).plan
+    if source is None:
+        return None
+    given = given_plan(name, source, problem)
+    return replace(given.plan, by_hotroll=given.by_hotroll)
+
+
+def edited_plan(result: Result) -> Plan | None:
+    """What a planner has made of a result's plan in its folder, if that still holds this result."""
+    from hotroll.io.run.store import edits_in
+
+    run, edits = result._run, result._folder and edits_in(result._folder)
+    if not edits or not edits.run or (edits.run.plan, edits.run.score) != (run.plan, run.score):
+        return None
+    edited = edits.plan(run.instance)
+    return _from_names(edited.units, run.instance).plan if edited else None
 
 
 def member_name(instance: Instance, member: int) -> str:
@@ -65,13 +84,44 @@ def _from_file(name: str, path: Path, problem: Problem) -> GivenPlan:
     return _from_table(path, instance, problem._format_of(path))
 
 
-def _pool_beside(path: Path, instance: Instance) -> Pool | None:
-    """That of the run in whose folder a plan file lies."""
-    if isinstance(instance, Pool) and path.with_name("problem.parquet").exists():
-        with suppress(InputError):  # the file is a plan without it
-            earlier = load(path.parent)._run.instance
-            return earlier if isinstance(earlier, Pool) else None
-    return None
+def _from_folder(path: str, instance: Instance) -> GivenPlan:
+    """The plan that a planner sees there, which is the run's unless it has been edited."""
+    from hotroll.io.run.store import edits_in, load_run
+
+    folder = folder_at("folder", path)
+    run = load_run(folder)
+    if edited := edits_in(folder, run).plan(instance):
+        return _of_run(replace(_from_names(edited.units, instance), stated_cost=edited.stated_cost), run)
+    return _from_result(Result(run), instance)
+
+
+def _from_result(result: Result, instance: Instance) -> GivenPlan:
+    units = dict(zip(sorted(result._run.plan.units), result.sequences, strict=True))
+    return _of_run(_from_names(units, instance), result._run)
+
+
+def _of_run(given: GivenPlan, run: "Run") -> GivenPlan:
+    by_hotroll = bool(run.summary.keys() & {"stopped_by", "start", "by_hotroll"})  # else it was only checked
+    return replace(given, earlier=run.instance if isinstance(run.instance, Pool) else None, by_hotroll=by_hotroll)
+
+
+def _with_run_beside(given: GivenPlan, path: Path) -> GivenPlan:
+    """With what is known of the run in whose folder the plan's file lies."""
+    from hotroll.io.run import layout
+    from hotroll.io.run.store import edits_in, load_run
+
+    if not path.with_name(layout.PROBLEM).exists():
+        return given
+    try:
+        run = load_run(folder := folder_at("folder", path.parent))
+    except InputError:  # the file is a plan without it
+        return given
+    if path.name not in layout.RESULT_FILES:
+        return replace(_of_run(given, run), by_hotroll=given.by_hotroll)
+    edited = edits_in(folder, run).edited_files()
+    if edited and path.name not in edited:
+        log.warning("%s is read, but %s beside it has been edited; name that, or the folder", path, edited[0])
+    return _of_run(given, run)
 
 
 def _from_solution(path: Path, routing: Routing) -> GivenPlan:
@@ -82,16 +132,12 @@ def _from_solution(path: Path, routing: Routing) -> GivenPlan:
 
 
 def _from_table(source: Any, pool: Pool, layout: Mapping[str, Any]) -> GivenPlan:
-    from hotroll.io.tables.plan import read_plan
+    from hotroll.io.tables.plan import read_named_plan
 
-    plan = read_plan(source, pool, **layout)
-    if not plan.unknown:
-        return GivenPlan(plan, names={n: [member_name(pool, m) for m in unit] for n, unit in plan.units.items()})
-    # A plan does not say where its unknown slabs stood, so read it again for a pool that has them.
-    stand_ins = tuple(replace(pool.slabs[0], slab_id=slab_id) for slab_id in dict.fromkeys(plan.unknown))
-    wider = replace(pool, slabs=pool.slabs + stand_ins)
-    units = read_plan(source, wider, **layout).units
-    return _from_names({number: [member_name(wider, m) for m in unit] for number, unit in units.items()}, pool)
+    found = read_named_plan(source, pool, **layout)
+    for warning in found.warnings:
+        log.warning("%s", warning)
+    return replace(_from_names(found.units, pool), by_hotroll=found.by_hotroll)
 
 
 def _numbered(name: str, source: object, first: int) -> dict[int, list[Any]]:

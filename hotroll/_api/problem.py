@@ -28,6 +28,8 @@ from hotroll.model.problem import Instance, Label, Pool, Rounding
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from hotroll.io.run.results import Run
+
 log = logging.getLogger(__name__)
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -37,12 +39,15 @@ class Problem:
     """A pool of slabs under a mill's rules, or a routing instance.
 
     `source` is the path of a slab table or of a .vrp, .atsp or .tsp file, or an Arrow table, or a pandas or polars
-    frame. `rules` is the path of a rules file or a dict of the same shape. `units` fixes the number of units or
-    routes. `rounding` is for a routing file's distances; `sheet`, `encoding` and `decimal` are for slab files.
+    frame, or a run folder. `rules` is the path of a rules file or a dict of the same shape. `units` fixes the number of
+    units or routes. `rounding` is for a routing file's distances; `sheet`, `encoding` and `decimal` are for slab
+    files.
     """
 
     _instance: Instance
     _own_plan: Plan | None = None
+    _plan_source: str | None = None  # a run folder or a plan of hotroll's, whose plan may have been edited
+    _run: Run | None = None
     _path: str | None = None
     _format: Mapping[str, Any] = MappingProxyType({})
     _notes: tuple[str, ...] = ()
@@ -66,7 +71,11 @@ class Problem:
         if isinstance(source, str) and source.lower().endswith((".sol", ".tour")):
             raise InputError(f"{source}: is a solution, not a problem; give its .vrp, .atsp or .tsp file first")
         units = unit_count(units)
-        if is_routing_file(source):
+        if isinstance(source, str) and Path(source, "summary.json").is_file():
+            given = {"rounding": rounding, "sheet": sheet, "decimal": decimal, "encoding": encoding}
+            _refuse_given(f"{source} (a run folder, with its own rules)", "files", rules=rules, units=units, **given)
+            self._open_run(source)
+        elif is_routing_file(source):
             _refuse_given(source, "slab tables", rules=rules, sheet=sheet, decimal=decimal, encoding=encoding)
             self._instance = routing_of(str(source), rounding_of(rounding), units, self._warn)
         else:
@@ -75,6 +84,7 @@ class Problem:
             self._instance, table = pool_of(source, rules_read, self._format)
             self._own_plan, self._notes, self._warnings = table.own_plan, tuple(table.notes), tuple(table.warnings)
             self._path = source if isinstance(source, str) else None
+            self._plan_source = self._path if table.by_hotroll and table.own_plan else None
 
     @classmethod
     def from_matrix(
@@ -134,6 +144,14 @@ class Problem:
     def __repr__(self) -> str:
         noun = "slab" if isinstance(self._instance, Pool) else self._instance.noun
         return f"<Problem {self.name!r}: {self.size} {noun}s>"
+
+    def _open_run(self, path: str) -> None:
+        from hotroll.io.run.store import Folder, load_run
+        from hotroll.model.rolled import exported
+
+        self._run, self._plan_source = load_run(Folder(path)), path
+        instance = self._run.instance
+        self._instance = exported(instance) if isinstance(instance, Pool) else instance
 
     def _warn(self, warning: str) -> None:
         log.warning("%s", warning)

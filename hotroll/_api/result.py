@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import logging
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
     from hotroll.io.run.results import Run
     from hotroll.io.run.store import Folder
+
+log = logging.getLogger(__name__)
 
 
 class Result:
@@ -99,12 +102,12 @@ class Result:
 
     def save(self, out: Location, *, overwrite: bool = False) -> None:
         """Write the run folder: plan, summary, tables, workbook and report."""
-        from hotroll.io.run.store import save_run
+        from hotroll.io.run.store import claim_folder, save_run
 
         folder = folder_at("out", out)
         replacing = arguments.flag("overwrite", overwrite)
         with folder.held():
-            folder.claim(overwrite=replacing)
+            claim_folder(folder, overwrite=replacing)
             self._folder = save_run(folder, self._run)
 
     def __repr__(self) -> str:
@@ -113,11 +116,14 @@ class Result:
 
 
 def load(folder: Location) -> Result:
-    """Open a run folder that `solve` or `check` wrote."""
-    from hotroll.io.run.store import load_run
+    """Open a run folder that `solve` or `check` wrote. Its plan is the saved one; `check` reads one edited there."""
+    from hotroll.io.run.store import edits_in, load_run
 
     place = folder_at("folder", folder)
-    return Result(load_run(place), place)
+    run = load_run(place)
+    for file in edits_in(place, run).edited_files():
+        log.warning("%s: %s has been edited, and the saved result is of the plan before that", place, file)
+    return Result(run, place)
 
 
 def folder_at(name: str, value: object) -> Folder:

@@ -169,6 +169,8 @@ def _resumed(asked: Start | None, instance: Instance, out: object) -> Start | No
 
 @contextmanager
 def _claimed(out: object, overwrite: object, resume: object) -> Iterator[Folder | None]:
+    from hotroll.io.run.store import claim_folder
+
     replacing, resuming = arguments.flag("overwrite", overwrite), arguments.flag("resume", resume)
     if replacing and resuming:
         raise InputError("`resume` goes on with the earlier run and `overwrite` replaces it; choose one")
@@ -179,5 +181,5 @@ def _claimed(out: object, overwrite: object, resume: object) -> Iterator[Folder 
         return
     folder = folder_at("out", out)
     with folder.held():
-        folder.claim(overwrite=replacing, resume=resuming)
+        claim_folder(folder, overwrite=replacing, resume=resuming)
         yield folder

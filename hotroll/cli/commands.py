@@ -121,7 +121,7 @@ def _problem(source: str, flags: dict[str, Any]) -> hotroll.Problem:
     screen.tell(one_line(f"{source}: {counted(problem.size, 'customer' if is_routing else 'slab')}"))
     for note in problem.notes:
         screen.tell(f"  {one_line(note)}", "dim")
-    if "rules" not in given and not is_routing:
+    if "rules" not in given and not is_routing and not Path(source).expanduser().is_dir():
         screen.tell("warning: with no --rules, units have no limits; `hotroll init` writes a rules file", "yellow")
     return problem
 

@@ -130,7 +130,7 @@ def _options(command: argparse.ArgumentParser, title: str, *groups: type) -> Any
 
 
 def _check(command: argparse.ArgumentParser) -> None:
-    command.add_argument("input", metavar="INPUT", help=_INPUT)
+    command.add_argument("input", metavar="INPUT", help=f"{_INPUT}; or a run folder, to score the plan edited there")
     about = "a plan table, a .sol or .tour file, or a run folder (default: INPUT's own unit column and row order)"
     command.add_argument("plan", metavar="PLAN", nargs="?", default=None, help=about)
     _problem(command)

@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
@@ -35,6 +36,20 @@ class Decoded(NamedTuple):
     inferred: bool  # a code page: nothing in the file proves it
 
 
+@dataclass(frozen=True)
+class Loaded(os.PathLike[str]):
+    """A file that has been fetched already, as from a URI. Readers take it in place of a path."""
+
+    name: str
+    data: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
+
+
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """A file's text, with `\\n` for every kind of line end."""
     return read_decoded(path, encoding).text
@@ -47,6 +62,8 @@ def read_decoded(path: str | os.PathLike[str], encoding: str | None = None) -> D
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    if isinstance(path, Loaded):
+        return path.data
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 
@@ -16,6 +16,7 @@ class Plan:
 
     units: dict[int, tuple[int, ...]]
     unknown: tuple[str, ...] = ()  # ids that a plan file named and the problem lacks
+    by_hotroll: bool = field(default=False, compare=False)  # of a baseline that is not a mill's own plan
 
     @classmethod
     def of(cls, units: Iterable[Iterable[int]], first: int = 1) -> "Plan":
@@ -30,7 +31,7 @@ class Plan:
         """The same plan with its units in order, and with the members that are not `known` listed as unknown."""
         units = {n: tuple(int(m) for m in unit if int(m) in known) for n, unit in sorted(self.units.items())}
         strays = [str(member) for unit in self.units.values() for member in unit if int(member) not in known]
-        return Plan({number: unit for number, unit in units.items() if unit}, (*self.unknown, *strays))
+        return replace(self, units={n: unit for n, unit in units.items() if unit}, unknown=(*self.unknown, *strays))
 
 
 @dataclass(frozen=True)

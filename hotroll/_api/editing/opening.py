@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from hotroll._api.editing.arrangement import Arrangement
 from hotroll._api.holding import Request
-from hotroll._api.plans import given_plan
+from hotroll._api.plans import edited_plan, given_plan
 from hotroll._api.problem import Problem
 from hotroll._api.result import Result
 from hotroll._api.start import start_from
@@ -42,7 +42,7 @@ def opened(source: object, rules: object, start: object, keep_slabs: int) -> Ope
     if isinstance(source, Result):
         if start is not None or keep_slabs:
             raise InputError("`start` and `keep_slabs` are for a Problem; a Result has its plan already")
-        return _from_run(source._run, None if rules is None else rules_of(rules))
+        return _from_run(source._run, edited_plan(source), None if rules is None else rules_of(rules))
     if rules is not None:
         raise InputError("`rules` are for a Result; give a problem's rules to Problem")
     pool = _pool(source._instance)
@@ -56,20 +56,17 @@ def opened(source: object, rules: object, start: object, keep_slabs: int) -> Ope
     return Opened(now.keeping(min(keep_slabs, now.still_to_roll)), begun.previous, arrived=arrived)
 
 
-def _from_run(run: Run, rules: Rules | None) -> Opened:
+def _from_run(run: Run, edited: Plan | None, rules: Rules | None) -> Opened:
     """What its search had to keep stays kept, and a replan's marks still speak of the plan before it."""
+    from hotroll.io.run.results import previous_units
+
     pool = _pool(run.instance) if rules is None else _under_rules(_pool(run.instance), rules)
-    now, held = _arranged(pool, run.plan), run.summary.get("start", {})
+    now, held = _arranged(pool, edited or run.plan), run.summary.get("start", {})
     ids = set(held.get("locked_slabs", ()))
     locked = [member for member, slab in enumerate(pool.slabs) if slab.slab_id in ids and now.can_lock(member)]
     kept = held.get("kept_slabs", sum(map(len, now.units[: held.get("kept_units", 0)])))
     now = now.with_locks(locked, now.plan.units.keys() & held.get("locked_units", ()), True)
-    previous: dict[str, Any] = {pool.slabs[member].slab_id: number for member, number in run.plan.homes().items()}
-    if "changes" in run.tables:
-        marks = run.tables["changes"].to_pylist()
-        previous |= {m["slab_id"]: m["previous_unit"] for m in marks if m["previous_unit"] or m["plan_change"] == "new"}
-    previous = {slab_id: number for slab_id, number in previous.items() if number is not None}
-    return Opened(now.keeping(min(kept, now.still_to_roll)), previous, run)
+    return Opened(now.keeping(min(kept, now.still_to_roll)), previous_units(run), run)
 
 
 def _under_rules(pool: Pool, rules: Rules) -> Pool:

@@ -37,11 +37,6 @@ def page(title: str, verdict: str, good: bool, sections: Mapping[str, str], scri
     )
 
 
-def chart_script() -> str:
-    """plotly and the charts of a rolling plan, for another page. It needs the colours at the top of page.css."""
-    return "\n".join([_plotly(), *map(_asset, _CHARTS)])
-
-
 def cards(figures: Iterable[Figure]) -> str:
     card = "<div><dt>{}</dt><dd><b>{}</b>{}</dd></div>"
     items = (card.format(escape(figure.label), escape(shown(figure.value)), escape(figure.note)) for figure in figures)

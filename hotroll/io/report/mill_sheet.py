@@ -1,5 +1,7 @@
 """The sheet that goes to the mill: chosen columns under the export's headers, and each unit on pages of its own."""
 
+import re
+import textwrap
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -8,7 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
-from hotroll.io.report import readout, slab_rows
+from hotroll.io.report import changes, readout, slab_rows
 from hotroll.io.report import worksheet as cells
 from hotroll.io.report.readout import Cell
 from hotroll.io.report.sheet_rows import SheetRows
@@ -23,9 +25,10 @@ from hotroll.model.figures import slab_tonnes
 from hotroll.model.problem import TEMPS, Pool
 
 _FIRST = ("unit", "position", "slab_id")
-_WIDEST, _NOTES_WIDTH, _HEADER_WIDTH = 30, 12, 12  # wider text wraps
+_WIDEST, _NOTES_WIDTH, _HEADER_WIDTH = 30, 14, 16  # wider text wraps
 _LEAST_WIDTH = 88  # for a unit's heading
 _ROW_HEIGHT = 14
+_IDS_IN_A_LINE = 76  # characters
 
 Row = tuple[Cell, ...]
 
@@ -40,14 +43,15 @@ def mill_sheet(book: xlsxwriter.Workbook, run: Run, printing: Printing) -> Sheet
     sheet = cells.Worksheet(book, say(language, "Mill sheet"), title, verdict, language)
 
     plan = slab_rows.with_numbers(run, run.tables["plan"])
-    names = list(dict.fromkeys([*_FIRST, *(printing.columns or _usual_columns(pool, plan))]))
+    chosen = printing.columns or _usual_columns(pool)
+    names = [name for name in dict.fromkeys([*_FIRST, *chosen]) if name in plan]
     headers = [*(_header(run, pool, name, language) for name in names), say(language, "Notes")]
     columns = [*(_printed(pool, name, plan[name], language) for name in names), _notes(run, pool, language)]
     distinct = [set(column) for column in columns]
-    kinds = [cells.column_kind(values, _WIDEST) for values in distinct]
-    kinds[-1] += ("unlocked",)
     widths = [_width(header, values) for header, values in zip(headers, distinct, strict=True)]
-    widths[-1] = max(widths[-1], _NOTES_WIDTH, _LEAST_WIDTH - sum(widths[:-1]))
+    widths[-1] = _notes_width(widths[-1], widths[:-1])
+    kinds = list(map(cells.column_kind, distinct, widths))
+    kinds[-1] += ("unlocked",)
 
     sheet.set_widths(widths, repeated=len(_FIRST))
     sheet.put_headers(0, headers, kinds)
@@ -59,15 +63,15 @@ def mill_sheet(book: xlsxwriter.Workbook, run: Run, printing: Printing) -> Sheet
     return sheet.rows_below_header(list(zip(*rows, strict=True)), kinds, marks, heights)
 
 
-def _usual_columns(pool: Pool, plan: Mapping[str, list[Any]]) -> list[str]:
+def _usual_columns(pool: Pool) -> list[str]:
     carried = list(carried_columns(pool).values())
 
-    def first(own: str, pattern: Any) -> list[str]:
+    def first(own: str, pattern: re.Pattern[str]) -> list[str]:
         return [own] if own in carried else [name for name in carried if pattern.search(parse_header(name).key)][:1]
 
     usual = [*first("grade", GRADE), "width_mm", "thickness_mm", "hardness", "length_m", *first("weight_t", WEIGHT)]
     usual += [f"{temp}_c" for temp in TEMPS]
-    return [name for name in (*usual, *(["start_at"] if pool.rules.clock else [])) if name in plan]
+    return [*usual, *(["start_at"] if pool.rules.clock else [])]
 
 
 def _header(run: Run, pool: Pool, name: str, language: str) -> str:
@@ -108,13 +112,23 @@ def _notes(run: Run, pool: Pool, language: str) -> list[Cell]:
     for row, breaches in slab_rows.row_breaches(run).items():
         notes[row] += [say(language, "BREACH")] if any(breach.hard for breach in breaches) else []
         notes[row] += dict.fromkeys(filter(None, (slab_rows.missed_time(pool, each, language) for each in breaches)))
+    for row, (change, unit) in slab_rows.row_changes(run).items():
+        word = say(language, "from unit {}" if change == "moved" else change, unit)
+        notes[row] = [word] if change == "rolled" else [word, *notes[row]]
     return [("，" if language == "zh" else ", ").join(words) for words in notes]
 
 
 def _width(header: str, values: set[Cell]) -> float:
     """A long header wraps between its words."""
     words = max(map(cells.text_width, header.split()), default=0)
-    return min(_WIDEST, max(cells.column_width(values), 2 + min(words, _HEADER_WIDTH + 4)))
+    return min(_WIDEST, max(cells.column_width(values), 2 + min(words, _HEADER_WIDTH)))
+
+
+def _notes_width(wanted: float, others: Sequence[float]) -> float:
+    """Notes wrap rather than turn the page on its side, or run over to another."""
+    wanted = max(wanted, _NOTES_WIDTH, _LEAST_WIDTH - sum(others))
+    rooms = (cells.room_beside(others, page) for page in (cells.PORTRAIT, cells.LANDSCAPE))
+    return next((min(wanted, room) for room in rooms if room >= _NOTES_WIDTH), wanted)
 
 
 def _laid_out(
@@ -147,6 +161,10 @@ def _laid_out(
     code = check_code(row[:-1] for row in rows)
     totals = _totals([unit for unit, _ in units], sum(tonnes), weighed, language)
     add((f"{say(language, 'In all')}: {totals}",), "banner", 22)
+    if taken_out := changes.taken_out(run):
+        add((f"{say(language, 'No longer in the plan')}:",), "banner", _ROW_HEIGHT + 2)
+        for line in textwrap.wrap(", ".join(taken_out), _IDS_IN_A_LINE, break_on_hyphens=False):
+            add((line,), "line", _ROW_HEIGHT)
     add((f"{say(language, 'Check code')} {code}",), "line", _ROW_HEIGHT)
     return rows, marks, heights, starts
 

@@ -48,6 +48,9 @@ LABELS = {
     "warm_up_slabs": "Warm-up slabs",
     "max_width_mm": "Widest (mm)",
     "min_width_mm": "Narrowest (mm)",
+    "plan_change": "Change",
+    "previous_unit": "From unit",
+    **{f"{change}_slabs": change.title() for change in ("new", "moved", "gone", "rolled")},
     "stops": "Stops",
     "demand": "Demand",
     "load": "Load",
@@ -128,14 +131,14 @@ def _managers_figures(pool: Pool, run: Run) -> Iterator[Figure]:
         hours = round((found.end - found.start).total_seconds() / 3600, 1)
         yield Figure("Hours", hours, f"{found.start:%Y-%m-%d %H:%M} to {found.end:%m-%d %H:%M}")
     if (share := found.on_time) and share.of:
-        yield Figure("On time", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')} with a due date")
+        yield Figure("On time (%)", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')} with a due date")
     if (share := found.charged_hot) and share.of:
-        yield Figure("Charged hot", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')}")
+        yield Figure("Charged hot (%)", _percent(share), f"{share.slabs:,} of {counted(share.of, 'slab')}")
 
 
-def _percent(share: Share) -> str:
+def _percent(share: Share) -> float:
     """Rounded down, so that 100% means all."""
-    return f"{figure(1000 * share.slabs // share.of / 10)}%" if share.of else ""
+    return 1000 * share.slabs // share.of / 10
 
 
 def stops(run: Run) -> list[Stoppage]:
@@ -196,7 +199,7 @@ def _for_reading(pool: Pool, run: Run) -> pa.Table:
             columns["tonnes"] = [round(math.fsum(islice(tonnes, len(unit))), 1) for unit in members]
         elif name in ("start_at", "end_at"):
             columns[name] = [f"{time:%Y-%m-%d %H:%M}" for time in values]
-        elif name != "total_weight_t":
+        elif name != "total_weight_t" and (name != "rolled_slabs" or any(values)):
             columns[name] = values
     return pa.table(columns)
 

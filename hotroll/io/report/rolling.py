@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from hotroll.io.report import markup, readout, slab_rows
+from hotroll.io.report.changes import change_listing
 from hotroll.io.report.readout import Listing
 from hotroll.io.report.rule_list import rule_listing
 from hotroll.io.report.words import WORDS, say
@@ -28,6 +29,8 @@ def overview(run: Run, baseline: Run | None) -> dict[str, str]:
     steps = costliest_steps(run)
     costs = markup.columns({steps.title: markup.table(steps, links="unit")}) if steps.rows else ""
     sections = {"Coffins": markup.slot("thumbnails")}
+    if changes := change_listing(run):
+        sections[changes.title] = markup.table(changes) if changes.rows else markup.note(changes.note)
     if _is_timed(run):
         sections["Timeline"] = markup.slot("timelines") + markup.note(
             "The units and the strips' widths by the clock; the gaps are roll changes. Below them is each slab that "

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from hotroll.io.report import markup, readout, rolling, routing
+from hotroll.io.report.changes import change_figures
 from hotroll.io.run.results import Run
 from hotroll.model.outcome import COORDINATOR
 from hotroll.model.problem import Pool
@@ -40,10 +41,11 @@ def run_page(run: Run) -> str:
 
 
 def _summary(run: Run, baseline: Run | None) -> str:
+    figures = [*readout.figures(run), *change_figures(run)]
     if baseline is None:
-        return markup.cards(readout.figures(run))
+        return markup.cards(figures)
     caveat = readout.comparison(run, baseline).note
-    return markup.cards([*readout.figures(run), readout.baseline_figure(baseline)]) + markup.note(caveat)
+    return markup.cards([*figures, readout.baseline_figure(baseline)]) + markup.note(caveat)
 
 
 def convergence(run: Run) -> list[dict[str, Any]]:

@@ -17,6 +17,8 @@ from itertools import islice
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from hotroll.io.report.readout import Cell
+from hotroll.io.run import seal
+from hotroll.io.run.results import Run
 
 _TEXTS = "xl/sharedStrings.xml"
 _MAX_TEXT = 32_767  # Excel's limit for a cell, in UTF-16 units
@@ -36,8 +38,8 @@ class SheetRows:
     heights: Sequence[float]  # of each row, or empty
 
 
-def with_rows(book: bytes, sheets: Sequence[SheetRows]) -> bytes:
-    """`book` with these rows in place of their samples."""
+def with_rows(book: bytes, sheets: Sequence[SheetRows], run: Run) -> bytes:
+    """`book` with these rows in place of their samples, and sealed."""
     by_part = {f"xl/worksheets/sheet{rows.sheet + 1}.xml": rows for rows in sheets}
     data = io.BytesIO()
     with (
@@ -45,7 +47,12 @@ def with_rows(book: bytes, sheets: Sequence[SheetRows]) -> bytes:
         zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as target,
     ):
         texts = _SharedTexts(source.read(_TEXTS).decode())
-        for name in sorted(source.namelist(), key=lambda name: name == _TEXTS):  # the texts, once all are known
+        for name in sorted(
+            source.namelist(), key=lambda name: (name == seal.PART, name == _TEXTS)
+        ):  # once all is known
+            if name == seal.PART:
+                target.writestr(name, source.read(name).decode().replace(seal.BLANK, seal.seal(target, run)))
+                continue
             with target.open(name, "w") as part:
                 if name in by_part:
                     for piece in _sheet(source.read(name).decode(), by_part[name], texts):

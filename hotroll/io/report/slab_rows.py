@@ -42,14 +42,23 @@ def row_marks(run: Run) -> dict[int, str]:
     marks = {row: section for row, section in sections if section == "warm_up"}
     for row, breaches in row_breaches(run).items():
         marks[row] = "hard" if any(breach.hard for breach in breaches) else "priced"
-    return marks
+    return marks | {row: "rolled" for row, (change, _) in row_changes(run).items() if change == "rolled"}
+
+
+def row_changes(run: Run) -> dict[int, tuple[str, int | None]]:
+    """What a replan says of each row that it marks, and the unit from which the slab was moved."""
+    plan = run.tables["plan"]
+    if "changes" not in run.tables:
+        return {}
+    marks = zip(plan["plan_change"].to_pylist(), plan["previous_unit"].to_pylist(), strict=True)
+    return {row: mark for row, mark in enumerate(marks) if mark[0]}
 
 
 def missed_time(pool: Pool, breach: Breach, language: str) -> str:
     """A word for the breach of a time; empty for any other."""
     if breach.rule == "deadline":
         return say(language, "cold charge" if is_hot_charge(pool.rules.entry_at(breach.entry)) else "late")
-    return say(language, "not yet available") if breach.rule == "not_available" else ""
+    return say(language, "too early") if breach.rule == "not_available" else ""
 
 
 def with_numbers(run: Run, table: pa.Table) -> dict[str, list[Any]]:

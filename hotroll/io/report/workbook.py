@@ -9,17 +9,19 @@ import xlsxwriter
 
 from hotroll.io.report import readout, slab_rows
 from hotroll.io.report import worksheet as cells
+from hotroll.io.report.changes import change_figures, change_listing
 from hotroll.io.report.mill_sheet import mill_sheet
 from hotroll.io.report.readout import Listing
 from hotroll.io.report.rule_list import rule_listing
 from hotroll.io.report.sheet_rows import SheetRows, with_rows
 from hotroll.io.report.worksheet import Columns, Worksheet
+from hotroll.io.run import seal
 from hotroll.io.run.plan_tables import KINDS
 from hotroll.io.run.printing import printing_of
 from hotroll.io.run.results import Run
 from hotroll.model.problem import Pool
 
-_NAME_WIDTH, _FIGURE_WIDTH = 25, 10
+_NAME_WIDTH, _FIGURE_WIDTH = 25, 9.5
 
 
 def workbook(run: Run, language: str | None = None) -> bytes:
@@ -27,6 +29,7 @@ def workbook(run: Run, language: str | None = None) -> bytes:
     data = io.BytesIO()
     options = {"in_memory": True, "nan_inf_to_errors": True, "default_format_properties": cells.FONT}
     with xlsxwriter.Workbook(data, options) as book:
+        book.set_custom_property(seal.PROPERTY, seal.BLANK)
 
         def sheet(name: str) -> Worksheet:
             return Worksheet(book, name, readout.title(run), readout.headline(run))
@@ -34,15 +37,16 @@ def workbook(run: Run, language: str | None = None) -> bytes:
         _Summary(sheet("Summary"), run).write()
         sheets = [_plan_sheet(sheet("Plan"), run)]
         if run.score.breaches:
-            breaches = readout.breach_listing(run)
-            sheets.append(_table_sheet(sheet("Breaches"), breaches.headers, cells.columns_of(breaches), breaches.marks))
+            sheets.append(_listing_sheet(sheet("Breaches"), readout.breach_listing(run)))
         if yard := readout.yard_listing(run):
             table = run.tables["yard"]  # under its own names, to be the next pool
             sheets.append(_table_sheet(sheet("Yard"), table.column_names, _columns(run, table), yard.marks))
+        if (changes := change_listing(run)) and changes.rows:
+            sheets.append(_listing_sheet(sheet("Changes"), changes))
         if isinstance(run.instance, Pool) and run.plan.units:
             printing = printing_of(run.summary)
             sheets.append(mill_sheet(book, run, printing._replace(language=language or printing.language)))
-    return with_rows(data.getvalue(), sheets)
+    return with_rows(data.getvalue(), sheets, run)
 
 
 class _Summary:
@@ -60,25 +64,24 @@ class _Summary:
         sheet, run = self.sheet, self.run
         sheet.put(0, 0, readout.title(run), "title")
         self._across(1, 0, readout.headline(run), "good" if run.score.feasible else "hard")
-        for figure in readout.figures(run):
+        for figure in (*readout.figures(run), *change_figures(run)):
             sheet.put(self.row, 0, figure.label)
-            kind = ("number",) if isinstance(figure.value, str) else cells.number_kind([figure.value])
-            sheet.put(self.row, 1, figure.value, "bold", *kind)
+            sheet.put(self.row, 1, figure.value, "bold", *cells.number_kind([figure.value]))
             self._across(self.row, 2, figure.note, "note", "text")
             self.row += 1
         self._texts(readout.advice_listing(run))
         if baseline := readout.baseline_run(run):
-            self._table(readout.comparison(run, baseline))
+            self._table(readout.comparison(run, baseline), by_row=True)
         self._table(self.units)
         if rules := rule_listing(run):
             rows = [(name, f"{says}: {price}; breaches: {count:,}") for name, says, price, count, _ in rules.rows]
             self._texts(Listing(rules.title, (), rows))
         self._texts(readout.provenance_listing(run))
 
-    def _table(self, listing: Listing) -> None:
+    def _table(self, listing: Listing, by_row: bool = False) -> None:
         self.sheet.put(self.row + 1, 0, listing.title, "heading")
         self.sheet.page.set_row(self.row + 2, cells.height(1))
-        self.row = self.sheet.put_listing(self.row + 2, listing)
+        self.row = self.sheet.put_listing(self.row + 2, listing, by_row)
         if listing.note:
             self._across(self.row, 0, listing.note, "note")
             self.row += 1
@@ -99,6 +102,10 @@ class _Summary:
         self.sheet.page.merge_range(row, first, row, len(self.widths) - 1, "", self.sheet.style("wrap", *styles))
         self.sheet.put(row, first, text, "wrap", *styles)
         self.sheet.page.set_row(row, cells.height(max(lines, cells.text_width(text) / sum(self.widths[first:]))))
+
+
+def _listing_sheet(sheet: Worksheet, listing: Listing) -> SheetRows:
+    return _table_sheet(sheet, listing.headers, cells.columns_of(listing), listing.marks)
 
 
 def _table_sheet(sheet: Worksheet, headers: Sequence[str], columns: Columns, marks: Mapping[int, str]) -> SheetRows:

@@ -20,7 +20,7 @@ Kind = tuple[str, ...]  # a column's styles
 # Unlike Calibri, Arial or a font of its sizes is on every system, so a page holds the same everywhere.
 FONT = {"font_name": "Arial", "font_size": 10}
 MAX_WIDTH = 54
-PORTRAIT, LANDSCAPE = 107, 163  # digits across a page, at 9 and at 8.5 points
+PORTRAIT, LANDSCAPE = 112, 163  # digits across a page at 8.5 points
 
 _A4, _MARGIN, _LEAST_SCALE = 9, 0.4, 85
 _PADDING = 0.72  # that a spreadsheet adds to each column's width
@@ -114,13 +114,14 @@ class Worksheet:
         for column, header in enumerate(headers):
             self.put(row, column, header, "header", kinds[column][0], style)
 
-    def put_listing(self, top: int, listing: Listing) -> int:
-        """Returns the first row below it."""
+    def put_listing(self, top: int, listing: Listing, by_row: bool) -> int:
+        """Returns the first row below it. With `by_row`, each row's numbers have their own count of decimals."""
         kinds = [column_kind(set(column)) for column in columns_of(listing)]
         self.put_headers(top, listing.headers, kinds)
         for row, cells in enumerate(listing.rows):
             for column, cell in enumerate(cells):
-                self.put(top + 1 + row, column, cell, "row", *kinds[column], listing.marks.get(row, ""))
+                kind = number_kind(cells[1:]) if by_row and column else kinds[column]
+                self.put(top + 1 + row, column, cell, "row", *kind, listing.marks.get(row, ""))
         return top + 1 + len(listing.rows)
 
     def rows_below_header(
@@ -139,6 +140,11 @@ class Worksheet:
 def fitting(widths: Iterable[float], room: float) -> int:
     """How many of the first columns fit."""
     return len(list(takewhile(lambda used: used <= room, accumulate(width + _PADDING for width in widths))))
+
+
+def room_beside(widths: Sequence[float], room: float) -> int:
+    """The widest column that still fits."""
+    return int(room - sum(widths) - _PADDING * (len(widths) + 1))
 
 
 def columns_of(listing: Listing) -> Columns:

@@ -32,7 +32,7 @@ def printing_facts(
     """The checked arguments, as a part of a summary. What they leave open is as in the `earlier` summary."""
     chosen = dict((earlier or {}).get(_KEY, {}))
     if language is None and columns is None:
-        return {}
+        return {_KEY: chosen} if chosen else {}
     if not isinstance(instance, Pool):
         raise InputError(
             f"{instance.name}: is a routing problem; `language` and `print_columns` are for a mill's sheet"

@@ -84,6 +84,15 @@ def with_baseline(run: Run, baseline: Plan) -> Run:
     return replace(run, baseline=baseline, summary=run.summary | {"baseline": baseline_summary(run.instance, baseline)})
 
 
+def previous_units(run: Run) -> dict[str, int]:
+    """By id, each slab's unit in the plan that a replan started from; for any other run, in its own plan."""
+    plan = run.tables["plan"]
+    units = dict(zip(plan["slab_id"].to_pylist(), plan["unit"].to_pylist(), strict=True))
+    marks = run.tables["changes"].to_pylist() if "changes" in run.tables else []
+    units |= {m["slab_id"]: m["previous_unit"] for m in marks if m["previous_unit"] or m["plan_change"] == "new"}
+    return {slab_id: number for slab_id, number in units.items() if number is not None}
+
+
 def provenance(summary: dict[str, Any]) -> dict[str, Any]:
     """What every table carries in its metadata, so that it can be traced once it has left its folder."""
     return {key: summary.get(key) for key in ("seed", "settings", "versions", "input_hash", "rules_hash")}

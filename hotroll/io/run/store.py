@@ -3,7 +3,8 @@
 import json
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyarrow.parquet as pq
 
 from hotroll.io.folder import Folder, InTheWayError
 from hotroll.io.run import layout
+from hotroll.io.run.edits import Edits
 from hotroll.io.run.plan_tables import plan_tables
 from hotroll.io.run.problem_table import problem_from_table, problem_table
 from hotroll.io.run.results import Run, provenance
@@ -25,8 +27,25 @@ from hotroll.model.problem import Instance, Pool
 log = logging.getLogger(__name__)
 
 
+def claim_folder(folder: Folder, overwrite: bool = False, resume: bool = False) -> None:
+    """`Folder.claim`, but a plan that has been edited there is never given up."""
+    if overwrite or resume:
+        edits_in(folder).refuse()
+    folder.claim(overwrite, resume)
+
+
+def edits_in(folder: Folder, run: Run | None = None) -> Edits:
+    """`run` is the one saved there, if it is at hand."""
+    if not folder.exists(layout.SUMMARY):
+        return Edits(folder, None, {})
+    if run is None:
+        with suppress(InputError):
+            run = load_run(folder)
+    return Edits.of(folder, run, _plan_files(run) if run else {})
+
+
 def save_run(folder: Folder, run: Run, *, documents: bool = True) -> Folder:
-    """Write a run in place of any earlier one; `Folder.claim` is what asks leave for that. Returns where it is.
+    """Write a run in place of any earlier one; `claim_folder` is what asks leave for that. Returns where it is.
 
     That is a spare folder if a file has come to be in the way since the claim. The earlier result then stays whole,
     as one folder must never hold parts of two plans.
@@ -37,11 +56,14 @@ def save_run(folder: Folder, run: Run, *, documents: bool = True) -> Folder:
     try:
         if foreign := folder.foreign_files():
             raise InTheWayError(f"{folder}: now holds {', '.join(foreign)}, which no hotroll run there wrote")
-        folder.write_all(files, remove=earlier)
+        edits = edits_in(folder)
+        edits.refuse()
+        folder.write_all(edits.copies(earlier) | files, remove=earlier)
     except InTheWayError as error:
         folder = folder.spare()
         folder.write_all(files)
-        log.warning("%s. The files there are NOT this result, which is saved beside them, in %s", error, folder)
+        cause = str(error).splitlines()[0].rstrip(".")
+        log.warning("%s. The files there are NOT this result, which is saved beside them, in %s", cause, folder)
     return folder
 
 
@@ -72,8 +94,10 @@ def amend_run(folder: Folder, run: Run, *, documents: bool) -> None:
 
 
 def save_documents(folder: Folder, run: Run) -> None:
-    """Write plan.xlsx and report.html afresh."""
-    folder.write_all(_documents(run))
+    """Write plan.xlsx and report.html afresh, unless the plan has been edited."""
+    documents, edits = _documents(run), edits_in(folder, run)
+    edits.refuse()
+    folder.write_all(edits.copies(documents) | documents)
 
 
 def load_run(folder: Folder) -> Run:
@@ -99,6 +123,7 @@ def load_run(folder: Folder) -> Run:
                 tables[name] = _own_table(data, summary)
     plan = _load_plan(folder, layout.TABLE_FILES["plan"], instance)
     baseline = _load_plan(folder, layout.BASELINE, instance) if layout.BASELINE in files else None
+    baseline = baseline and replace(baseline, by_hotroll="note" not in summary.get("baseline", {}))
     return Run(instance, plan, with_stated_cost(check(instance, plan), stated_cost), summary, tables, baseline)
 
 

@@ -113,7 +113,8 @@ def bound_summary(bound: Bound, score: Score) -> dict[str, Any]:
 def baseline_summary(instance: Instance, baseline: Plan) -> dict[str, Any]:
     summary = score_summary(check(instance, baseline))
     if isinstance(instance, Pool):
-        summary |= {"figures": figures_summary(plan_figures(instance, baseline)), "note": BASELINE_CAVEAT}
+        summary |= {"figures": figures_summary(plan_figures(instance, baseline))}
+        summary |= {} if baseline.by_hotroll else {"note": BASELINE_CAVEAT}
     return summary
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ARROW = (b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")
 _ENOUGH_FIELDS = 3  # for a sheet to be worth a mention
-_BESIDE_OWN_PLAN = ("Summary", "Breaches", "Yard")
+_BESIDE_OWN_PLAN = ("Summary", "Breaches", "Yard", "Changes")
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
 
 

@@ -12,6 +12,7 @@ from hotroll.io.tables.ids import read_ids
 from hotroll.io.tables.load import load_table
 from hotroll.io.tables.matching import match_columns, warn_of_near_misses
 from hotroll.io.tables.numbers import decimal_mark, is_blank, is_error, parse_number
+from hotroll.io.tables.order import is_hotrolls
 from hotroll.io.tables.quantities import lift_unit_from_cells, read_quantities
 from hotroll.io.tables.ruled import RuledColumns
 from hotroll.io.tables.sources import sources_in_force
@@ -39,6 +40,7 @@ class SlabTable:
     warnings: tuple[str, ...]
     headers: dict[str, str | ColumnSource]  # where each of hotroll's names was found, as [columns] would say it
     headings: dict[str, Heading]  # the same, as a printed sheet would
+    by_hotroll: bool  # it is a plan that hotroll wrote
 
 
 def read_slabs(
@@ -84,7 +86,8 @@ def read_slabs(
     ruled.warn_of_idle_rules(slabs)
     headers = {name: sources.get(name) or table.name_of(column) for name, column in matched.items()}
     headings = {name: _heading(name, column) for name, column in matched.items() if column.header and not column.origin}
-    return SlabTable(slabs, own_plan, tuple(table.grid.notes), tuple(table.grid.warnings), headers, headings)
+    notes, warnings = tuple(table.grid.notes), tuple(table.grid.warnings)
+    return SlabTable(slabs, own_plan, notes, warnings, headers, headings, is_hotrolls(table))
 
 
 def _heading(name: str, column: Column) -> Heading:
@@ -163,7 +166,7 @@ def _own_plan(table: InputTable, matched: Mapping[str, Column], mark: str) -> Pl
     odd = sorted(quoted(cell) for cell, key in keys.items() if not key.isdigit())
     if 0 < len(odd) < len(keys) or any(map(is_error, keys)):
         table.warn(f"{matched['unit'].label} has {listed(odd)} among its numbers; each counts as a unit of its own.")
-    if "position" in matched:
+    if "position" in matched and not is_hotrolls(table):  # `check` reads that as it reads any plan
         places = [parse_number(cell, mark) or Decimal(0) for cell in matched["position"].cells]
         if any(places[a] > places[b] for unit in units.values() for a, b in pairwise(unit)):
             table.warn(

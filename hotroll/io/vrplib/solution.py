@@ -1,9 +1,9 @@
 """CVRPLIB solution files: a `Route #1: 4 2 7` line for each route, and `Cost 784`."""
 
 import json
+import os
 import re
 from decimal import Decimal
-from pathlib import Path
 
 from hotroll.io.text import read_text
 from hotroll.io.vrplib import tour
@@ -17,7 +17,7 @@ _LABEL = re.compile(r'"(?:[^"\\]|\\.)*"|\S+')
 _REMARK = re.compile(r"#|(?!route\b)[a-z]", re.IGNORECASE)  # solvers add lines such as "Time 12.3"
 
 
-def read_solution(path: str | Path, routing: Routing) -> tuple[Plan, Decimal | None]:
+def read_solution(path: str | os.PathLike[str], routing: Routing) -> tuple[Plan, Decimal | None]:
     """The routes, and the cost that the file states. Customers count from 1, leaving out the depot.
 
     The items of open sequences go by their labels. A TSPLIB tour is read too.

@@ -1,14 +1,18 @@
 """The pages, in headless Chromium. Any console error or network request fails the test that caused it."""
 
+from datetime import datetime
+
 import pyarrow as pa
 import pytest
 
+import hotroll
 from hotroll.io.report.run import convergence, run_page
 from hotroll.io.run.results import build_run
 from hotroll.model.generate import generate
 from hotroll.model.outcome import HistoryRow, Outcome
 from hotroll.model.plan import Plan
 from hotroll.sweeps.page import input_listing, sweep_page
+from tests.api.shifts import CLOCK, RULES, A, B, C, export
 
 
 @pytest.fixture
@@ -163,3 +167,27 @@ def test_a_long_history_is_thinned_but_keeps_its_ends(small_pool):
     (line,) = convergence(build_run(small_pool, plan, outcome=Outcome(plan, history, [], 1, 1.0, "time_limit")))
     assert len(line["points"]) < 20_000
     assert (line["points"][0], line["points"][-1]) == ([0, 50_000, True], [44_999, 5_001, True])
+
+
+def test_the_timeline_the_named_rules_and_a_replans_marks_are_shown(show):
+    stop = {"from": datetime(2024, 1, 1, 6, 20), "to": datetime(2024, 1, 1, 7), "name": "<b>crane</b>"}
+    deadline = {"column": "due", "rate": 60, "name": "<i>ship</i>"}
+    rules = RULES | {"clock": CLOCK["clock"] | {"stop": [stop]}, "deadline": [deadline]}
+    start, later = (export(names, rules, due="2024-01-01 07:12") for names in (A + B + C, [*B[1:], "n1", *C]))
+    plan = hotroll.WorkingPlan(later, start=hotroll.check(start, [A, B, C])).move(["n1"], 2, "b3")
+    page = show(run_page(plan.result()._run))
+    drawn = traces(page, "#timelines .js-plotly-plot")
+    assert drawn["units"]["base"] == ["2024-01-01 06:14:00", "2024-01-01 07:09:00"]
+    assert (drawn["units"]["x"], drawn["Stop"]["x"]) == ([5 * 60_000, 4 * 60_000], [40 * 60_000])
+    assert drawn["late: &lt;i&gt;ship&lt;/i&gt; (1)"]["x"] == ["2024-01-01 07:12:00"]
+    assert "8 of 9 slabs with a due date" in page.inner_text("#summary")
+    assert page.locator("#rules tr.priced td").all_inner_texts()[::2] == ["<i>ship</i>", "60 an hour", "1"]
+    assert page.locator("#changes td").all_inner_texts()[:2] == ["n1", "new"]
+    profile = traces(page, "#unit-2 .profile")
+    assert (profile["new"]["x"], len(set(profile["width"]["marker"]["color"][:2]))) == ([1.25], 2)
+    assert "rolled" in hover(page, 2, 1)
+
+
+def test_the_units_come_before_the_convergence(solved):
+    html = run_page(solved)
+    assert html.index('<section id="units">') < html.index('<section id="convergence">')

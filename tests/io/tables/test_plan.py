@@ -132,9 +132,9 @@ def test_an_apostrophe_in_the_users_own_id_is_no_guard(tmp_path):
     assert read_plan(tmp_path / "f.csv", Pool(slabs, Rules())) == Plan({1: (0,)})
 
 
-def test_rows_moved_without_their_positions_are_warned_of(saved, tmp_path, caplog):
+def test_rows_moved_without_their_positions_count(saved, tmp_path, caplog):
     folder, pool, plan = saved
     header, first, second, *rest = (folder / "plan.csv").read_bytes().splitlines()
     (tmp_path / "plan.csv").write_bytes(b"\n".join([header, second, first, *rest]))
-    assert read_plan(tmp_path / "plan.csv", pool) == plan
-    assert "To go by the rows, clear that column" in caplog.text
+    assert read_plan(tmp_path / "plan.csv", pool) == Plan(plan.units | {1: (1, 0, 2, 3)})
+    assert "The order of the rows counts" in caplog.text

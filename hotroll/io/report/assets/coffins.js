@@ -9,18 +9,26 @@ const TRACES = [
 ];
 const MARGIN = { l: 78, r: 12, t: 22, b: 40 };
 const GAP = 12;
+const ROLLED = "#a9b2bd";
+const CHANGES = { new: ["New", "#1c8a3c", "cross", "✚"], moved: ["Moved", "#1d2733", "diamond", "◆"] };
 
 const tracesOf = (plan) => TRACES.filter(([column]) => column in plan.slabs);
 const panelsOf = (plan) => [170, ...tracesOf(plan).map(() => 62), 56]; // heights: width, the traces, step penalty
 const profileHeight = (plan) => panelsOf(plan).reduce((sum, height) => sum + height + GAP, MARGIN.t + MARGIN.b - GAP);
 const cells = (plan, unit, column) => plan.slabs[column].slice(unit.first, unit.first + unit.slabs);
 const edges = (plan, unit) => [...cells(plan, unit, "start_m"), unit.length_m];
+const changesOf = (plan, unit) => (plan.slabs.plan_change ? cells(plan, unit, "plan_change") : []);
 const severity = (mark) => (mark.hard ? "hard" : "priced");
 
 function legend(plan, ...more) {
   const keys = { "warm-up": "Warm-up", body: "Body", hard: "Hard breach", priced: "Priced breach" };
   const swatch = (name) => element("i", { style: `background: ${colour(name)}` });
   const items = Object.entries(keys).map(([name, text]) => element("span", {}, swatch(name), say(plan, text)));
+  const present = new Set(plan.slabs.plan_change);
+  if (present.has("rolled")) items.push(element("span", {}, element("i", { style: `background: ${ROLLED}` }), say(plan, "Rolled")));
+  for (const [change, [text, color, , sign]] of Object.entries(CHANGES)) {
+    if (present.has(change)) items.push(element("span", {}, element("b", { style: `color: ${color}` }, `${sign} `), say(plan, text)));
+  }
   return element("div", { className: "legend" }, ...items, ...more);
 }
 
@@ -41,8 +49,8 @@ function thumbnail(plan, unit, { widest, longest } = scaleOf([plan])) {
   };
   const at = (along, across) => `${(100 * along) / longest},${(50 * across) / widest}`;
   const side = (rows, sign) => rows.flatMap((i) => [at(x[i], sign * widths[i]), at(x[i + 1], sign * widths[i])]);
-  const outline = (rows, name) =>
-    shape("polygon", { points: [...side(rows, 1), ...side(rows, -1).reverse()].join(" "), fill: colour(name) });
+  const outline = (rows, fill) =>
+    shape("polygon", { points: [...side(rows, 1), ...side(rows, -1).reverse()].join(" "), fill });
   const flags = unit.marks.filter((mark) => mark.rows.length).map((mark) => {
     const ends = [x[mark.rows[0]], mark.stretch ? x[mark.rows.at(-1) + 1] : x[mark.rows[0]]];
     const pen = { "stroke-width": 5, "stroke-linecap": "round", "vector-effect": "non-scaling-stroke" };
@@ -50,7 +58,9 @@ function thumbnail(plan, unit, { widest, longest } = scaleOf([plan])) {
     return shape("path", { d, stroke: colour(severity(mark)), ...pen });
   });
   const warm = unit.warm_up_slabs;
-  const parts = [outline(range(warm), "warm-up"), outline(range(unit.slabs - warm, warm), "body"), ...flags];
+  const parts = [outline(range(warm), colour("warm-up")), outline(range(unit.slabs - warm, warm), colour("body")), ...flags];
+  if (unit.rolled_slabs) parts.push(outline(range(unit.rolled_slabs), ROLLED));
+  changesOf(plan, unit).forEach((change, i) => change in CHANGES && parts.push(outline([i], CHANGES[change][1])));
   const picture = shape("svg", { viewBox: "0 -62 100 112", preserveAspectRatio: "none" }, ...parts);
   const link = { href: `#unit-${unit.unit}`, className: unit.feasible ? "" : "hard", title: describe(plan, unit) };
   const name = element("b", {}, say(plan, "Unit {}", unit.unit));
@@ -72,9 +82,11 @@ function hoverText(plan, unit, i) {
   const fields = given.slice(0, 24).map(([column, label]) => `${clipped(label)}: <b>${clipped(cell(column))}</b>`);
   const perLine = fields.length > 14 ? 2 : 1;
   const marks = unit.marks.filter((mark) => mark.rows.includes(i));
+  const change = changesOf(plan, unit)[i];
+  const changed = change ? ` · ${change === "moved" ? say(plan, "from unit {}", cell("previous_unit")) : say(plan, change)}` : "";
   const section = say(plan, i < unit.warm_up_slabs ? "warm-up" : "body");
   return [
-    `<b>${safe(cell("slab_id"))}</b> · ${say(plan, "position {}", i + 1)} · ${section}`,
+    `<b>${safe(cell("slab_id"))}</b> · ${say(plan, "position {}", i + 1)} · ${section}${changed}`,
     ...range(Math.ceil(fields.length / perLine)).map((n) => fields.slice(n * perLine, (n + 1) * perLine).join(" · ")),
     `${say(plan, "Step penalty")}: <b>${shown(cell("penalty"))}</b>`,
     ...kinds.map((kind) => `   ${kind}`),
@@ -94,6 +106,15 @@ function breachTraces(unit, km, widths, [low, high]) {
     const [x, y] = [mark.rows.map((i) => (km[i] + km[i + 1]) / 2), mark.rows.map((i) => widths[i] + lift)];
     const marker = { color, symbol: "triangle-down", size: 11, line: { color: "white", width: 1 } };
     return { name: "breach", mode: "markers", x, y, marker, hoverinfo: "skip", cliponaxis: false };
+  });
+}
+
+function changeTraces(plan, unit, middles, [low, high]) {
+  const changes = changesOf(plan, unit);
+  return Object.entries(CHANGES).filter(([name]) => changes.includes(name)).map(([name, [, color, symbol]]) => {
+    const x = middles.filter((_, i) => changes[i] === name);
+    const marker = { color, symbol, size: 9, line: { color: "white", width: 1 } };
+    return { name, mode: "markers", x, y: x.map(() => low + 0.06 * (high - low)), marker, hoverinfo: "skip" };
   });
 }
 
@@ -145,7 +166,7 @@ function profileLayout(plan, warmUpKm, beside) {
 function drawProfile(node, plan, unit, beside = [[plan, unit]]) {
   const [km, widths, rows] = [edges(plan, unit).map((m) => m / 1000), cells(plan, unit, "width_mm"), range(unit.slabs)];
   const slabs = { type: "bar", x: rows.map((i) => (km[i] + km[i + 1]) / 2), width: rows.map((i) => km[i + 1] - km[i]) };
-  const fill = rows.map((i) => colour(i < unit.warm_up_slabs ? "warm-up" : "body"));
+  const fill = rows.map((i) => (i < unit.rolled_slabs ? ROLLED : colour(i < unit.warm_up_slabs ? "warm-up" : "body")));
   const coffin = {
     ...slabs, name: "width", y: widths, marker: { color: fill, line: { color: "white", width: 0.4 } },
     hovertext: rows.map((i) => hoverText(plan, unit, i)), hovertemplate: "%{hovertext}<extra></extra>",
@@ -160,5 +181,6 @@ function drawProfile(node, plan, unit, beside = [[plan, unit]]) {
     marker: { color: colour("soft-ink") }, hoverinfo: "skip",
   };
   const layout = profileLayout(plan, km[unit.warm_up_slabs], beside);
-  plot(node, [coffin, ...lines, steps, ...breachTraces(unit, km, widths, layout.yaxis.range)], layout);
+  const marks = [...breachTraces(unit, km, widths, layout.yaxis.range), ...changeTraces(plan, unit, slabs.x, layout.yaxis.range)];
+  plot(node, [coffin, ...lines, steps, ...marks], layout);
 }
