@@ -108,8 +108,12 @@ def _drop_derived(table: InputTable, timed: bool) -> None:
 
 def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]]:
     """Blanks, which are None, are left out."""
-    rows = zip(*columns.values(), strict=True) if columns else [()] * count
-    return [{name: cell for name, cell in zip(columns, row, strict=True) if cell is not None} for row in rows]
+    rows: list[dict[str, Any]] = [{} for _ in range(count)]
+    for name, cells in columns.items():
+        for row, cell in zip(rows, cells, strict=True):
+            if cell is not None:
+                row[name] = cell
+    return rows
 
 
 def _unique_ids(table: InputTable, column: Column) -> list[str]:
