@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from heapq import heappop, heappush
 from itertools import accumulate
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def whole_plan_totals(rules: Rules) -> Iterator[PlanTotal]:
             yield total
 
 
-def unavoidable_cost(pool: Pool) -> float:
+def unavoidable_cost(pool: Pool) -> Decimal:
     """Of the priced deadlines and totals of the whole plan, for which no other part of the bound charges."""
     rules, cost = pool.rules, ZERO
     for total in whole_plan_totals(rules):
@@ -66,7 +66,7 @@ def unavoidable_cost(pool: Pool) -> float:
             cost += charge.penalty * _fewest_late(jobs) + max(
                 ZERO, charge.rate * _least_lateness(jobs) / 3600 - rounding
             )
-    return float(cost)
+    return Decimal(ceil(1000 * cost)) / 1000
 
 
 def _jobs(pool: Pool, clock: Clock, deadline: Deadline) -> Iterator[Job]:

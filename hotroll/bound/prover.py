@@ -55,7 +55,7 @@ def lower_bound(pool: Pool, time_limit: float, incumbent: Plan | None = None) ->
 class _Proof:
     def __init__(self, pool: Pool, clock: Countdown) -> None:
         self._pool, self._clock = pool, clock
-        self._unavoidable = 0.0  # every stage leaves it out
+        self._unavoidable = Decimal(0)  # every stage leaves it out
         self.best = Decimal(0), "counting"
 
     def run(self, incumbent: Plan | None) -> bool:
@@ -89,9 +89,9 @@ class _Proof:
         root = linear_root(model, clock, partial(self._offer, "flow model", resolution))
         if root is not None and self.best[0] < ceiling:
             report = partial(self._offer, "flow model with branching", resolution)
-            branch_and_bound(model, root, float(ceiling) - self._unavoidable, float(resolution), clock, report)
+            branch_and_bound(model, root, float(ceiling - self._unavoidable), float(resolution), clock, report)
 
     def _offer(self, method: str, resolution: Decimal, bound: float) -> None:
         # An infinite bound says that there is no plan; the finite one so far then holds too.
-        if isfinite(bound) and (value := round_up(bound + self._unavoidable, resolution)) > self.best[0]:
+        if isfinite(bound) and (value := round_up(bound, resolution) + self._unavoidable) > self.best[0]:
             self.best = value, method

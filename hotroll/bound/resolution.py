@@ -1,4 +1,4 @@
-"""Every objective of a pool is a multiple of one amount, its resolution, so a bound can be rounded up to a multiple."""
+"""Every cost but a `rate` is a multiple of one amount, its resolution, so a bound can be rounded up to one."""
 
 import math
 from dataclasses import astuple
@@ -19,7 +19,7 @@ def resolution_of(pool: Pool) -> Decimal:
     amounts |= {slab.skip_penalty for slab in pool.slabs if slab.skip_penalty is not None}
     for _, entry in rules.entries():
         if entry.price:
-            amounts |= {entry.price.penalty, Decimal("0.001") if entry.price.rate else Decimal(0)}
+            amounts.add(entry.price.penalty)
     if rules.units.count is None:
         amounts.add(rules.units.change_penalty)
     exact = [Fraction(amount) for amount in amounts if Decimal(amount).is_finite()]

@@ -50,9 +50,9 @@ def show_result(result: Result) -> None:
     _show_breaches(summary["breach_details"])
     say()
     for line in (
+        *_figure_lines(summary),
         *_start_lines(summary),
         *_yard_lines(summary),
-        *_figure_lines(summary),
         *baseline_lines(summary),
         *_bound_lines(summary),
     ):
@@ -85,7 +85,7 @@ def baseline_lines(summary: dict[str, Any]) -> list[str]:
         return []
     breaches = counted(count, "breach") if (count := sum(baseline["breaches"].values())) else "no breach"
     line = f"Baseline: penalty {figure(baseline['penalty'])}, objective {figure(baseline['objective'])}, {breaches}."
-    lines = [line, *_figure_lines(baseline, "The baseline rolls")]
+    lines = [line, *(_figure_lines(baseline, "The baseline rolls") if "end_at" in baseline.get("figures", ()) else ())]
     return [*lines, baseline["note"]] if "note" in baseline else lines
 
 

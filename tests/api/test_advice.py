@@ -275,3 +275,35 @@ def test_no_search_is_made_where_the_broken_units_are_too_large_for_the_budget(m
     advice = solve(*WIDTH_GAP).summary["advice"]
     assert (advice["finding"], advice["searches"]) == ("nothing_found", 0)
     assert "Search for longer" in advice["message"]
+
+
+CLOCK = {"start": "2030-01-07 06:00", "slab_seconds": 60}
+STEPS = [1300, 1290, 1280]
+
+
+@pytest.mark.parametrize(
+    ("slabs", "rules", "message"),
+    [
+        (
+            table(STEPS),
+            {"zone": [{"name": "narrow first", "where": {"width_mm": 1280}, "to_m": 700}]},
+            'Raise zone[1].to_m ("narrow first") from 700 to 1200.',
+        ),
+        (
+            table(STEPS, due_at=["", "", "2030-01-07 06:01"]),
+            {"clock": CLOCK, "deadline": [{"name": "due date", "column": "due_at"}]},
+            'Allow deadline[1] "due date" at a price, such as deadline[1].penalty = 1000.',
+        ),
+    ],
+)
+def test_the_entry_in_the_way_is_named_and_its_remedy_works(slabs, rules, message):
+    rules = {"units": ONE, **rules}
+    remedy = solve(slabs, rules).summary["advice"]["remedies"][0]
+    assert remedy["message"] == message
+    assert solve(*followed(slabs, rules, remedy)).feasible
+
+
+def test_a_slab_that_arrives_after_the_plan_ends_is_refused_with_advice():
+    slabs = table(STEPS, available_at=["", "2030-01-08 06:00", ""])
+    with pytest.raises(hotroll.InputError, match=r"(?s)not_available.*S1 \(2030-01-08 06:00:00\).*soft.not_available"):
+        solve(slabs, {"units": ONE, "clock": CLOCK})

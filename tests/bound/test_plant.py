@@ -33,6 +33,7 @@ def test_the_bound_never_exceeds_the_optimum(monkeypatch, max_kinds):
         ([slab()] * 2, f"{ONE}[[unit_total]]\n{A}max = 1\npenalty = 30", 30),
         ([slab(skip_penalty=5)] * 3, f"{ONE}[[plan_total]]\nmax = 1", 10),
         ([slab()] * 3, f"{ONE}[[plan_total]]\nmax = 1\nrate = 4", 8),
+        (A_AND_B, DUE + "rate = 20", 2),
         ([slab(at={"due_at": 100})] * 3, DUE + "penalty = 5", 10),
         ([slab(at={"due_at": 100})] * 3, DUE + "rate = 3600", 299.999),  # 300, less what rounding might take off
     ],

@@ -40,8 +40,6 @@ def fitted_rules_text(
         table = read_slabs(path, given, sheet=sheet, encoding=encoding, decimal=decimal)
     except ColumnsError as error:
         raise InputError(error.for_init()) from None
-    for warning in table.warnings:
-        log.warning("%s", warning)
     found = {name: table.headers[name] for name in REQUIRED} | table.headers
     headers = {name: header for name, header in found.items() if name in REQUIRED or name != header}
     rules, reasons = fit_rules(table.slabs, table.own_plan)
@@ -51,15 +49,17 @@ def fitted_rules_text(
     if found_clock := next(_clocks(table), None):
         column, clock = found_clock
         try:  # a clock reads columns that were only text so far
-            timed = read_slabs(path, replace(rules, clock=clock), sheet=sheet, encoding=encoding, decimal=decimal)
+            table = read_slabs(path, replace(rules, clock=clock), sheet=sheet, encoding=encoding, decimal=decimal)
         except InputError as error:
             log.warning("the rules get no clock, since with one the table cannot be read. %s", error)
         else:
-            rules, reasons = with_clock(Fit(rules, reasons), clock, timed.slabs)
+            rules, reasons = with_clock(Fit(rules, reasons), clock, table.slabs)
             account += (
                 f" The [clock] is fitted to the times in {quoted(column)}. For another day, set its start and its "
                 "stops, and add a [[deadline]] for each column of due times."
             )
+    for warning in table.warnings:
+        log.warning("%s", warning)
     lines = [*textwrap.wrap(account, 108), "", "How the table was read:"]
     lines += [f"  {line}".replace(str(path), Path(path).name) for line in (*table.notes, *table.warnings)]
     comments = [f"# {''.join(filter(str.isprintable, line))}".rstrip() for line in lines]

@@ -152,7 +152,8 @@ def timed(form="%Y-%m-%d %H:%M:%S", **columns):
 
 def test_a_fitted_clock_gives_back_the_mills_times(fit, tmp_path):
     text, times = timed("%Y%m%d%H%M%S", available_at="2022-01-02 05:00")
-    rules, _ = fit(text)
+    rules, written = fit(text)
+    assert "add a [clock]" not in written
     assert (rules.clock.roll_change_min, rules.clock.slab_seconds, len(rules.clock.stops)) == (15, 100, 1)
     assert "not_available" in rules.soft
     table = read_slabs(tmp_path / "slabs.csv", rules)
