@@ -11,10 +11,12 @@ from hotroll.io.run.results import fingerprint
 from hotroll.io.source import is_routing_file, pool_of, routing_of
 from hotroll.io.vrplib import read_solution
 from hotroll.model.check import check
+from hotroll.model.columns import column_uses
 from hotroll.model.diagnose import diagnose
 from hotroll.model.errors import HotrollError, InputError
 from hotroll.model.options import Stop, grouped, search_options
 from hotroll.model.problem import Instance, Pool, Routing
+from hotroll.model.rules import Rules
 from hotroll.sweeps.campaign import UNITS, Campaign, Point
 from hotroll.sweeps.job import Entry, Job, job_key
 
@@ -60,7 +62,9 @@ def _variant(base: Instance, point: Point, path: str, campaign: Campaign) -> tup
     """The fields of `base` that the point changes, and the fingerprint of the problem that results."""
     changes: dict[str, Any]
     if isinstance(base, Pool):
-        changes = {"rules": override(base.rules, point.rules, "grid")}
+        changes = {"rules": (rules := override(base.rules, point.rules, "grid"))}
+        if _reading(rules) != _reading(base.rules):  # else a column that only this point reads would be blank
+            changes["slabs"] = pool_of(path, rules, campaign.table_format)[0].slabs
     elif others := [key for key in point.rules if key != UNITS]:
         raise InputError(f"{base.name}: is a routing file, and only slab tables take {', '.join(others)}")
     elif count := point.rules.get(UNITS):  # read again, since only the file says how many vehicles there are
@@ -71,6 +75,12 @@ def _variant(base: Instance, point: Point, path: str, campaign: Campaign) -> tup
     instance = replace(base, **changes)
     diagnose(instance)
     return changes, fingerprint(instance)
+
+
+def _reading(rules: Rules) -> object:
+    """All of the rules that a table's reading hangs on."""
+    clock = rules.clock and (rules.clock.slab_seconds is None, rules.clock.utc_offset)
+    return {(use.column, use.reading) for use in column_uses(rules)}, clock, rules.columns
 
 
 def _failed(name: str, point: Point, campaign: Campaign, error: HotrollError) -> Iterator[Entry]:

@@ -27,7 +27,7 @@ class Job:
     """A search to be made. Jobs share their `base`, which goes to the object store once."""
 
     base: Instance
-    changes: Mapping[str, Any]  # fields of `base` that this run sets otherwise: its rules, or its routes
+    changes: Mapping[str, Any]  # fields of `base` that this run sets otherwise: its rules and slabs, or its routes
     options: SearchOptions
     stop: Stop
 
