@@ -119,6 +119,10 @@ EDITS = {
     "a row moved, and another deleted": ([move(6, 3), delete(9)], [SIXTH_IS_THIRD[0], [7, 8, 10, 11, 12]]),
     "a row moved across and given its unit": ([put(6, "unit", 2), move(6, 10)], SIXTH_IN_UNIT_2),
     "the same, with no positions": ([put(6, "unit", 2), move(6, 10), drop("position")], SIXTH_IN_UNIT_2),
+    "a row moved, under capitals": (
+        [move(6, 3), lambda rows: rows.__setitem__(0, map(str.upper, rows[0]))],
+        SIXTH_IS_THIRD,
+    ),
     "a position typed": ([put(6, "position", 2.5)], SIXTH_IS_THIRD),
     "positions swapped": ([put(3, "position", 4), put(4, "position", 3)], [[1, 2, 4, 3, 5, 6], AS_WRITTEN[1]]),
     "a position typed, and a row deleted": ([put(6, "position", 2.5), delete(4)], [[1, 2, 6, 3, 5], AS_WRITTEN[1]]),

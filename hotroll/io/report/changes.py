@@ -25,7 +25,7 @@ def change_listing(run: Run) -> Listing | None:
         return None
     marks = run.tables["changes"].to_pylist()
     rows = [
-        (mark["slab_id"], kind, mark["previous_unit"], mark["unit"], "to the yard" if _is_put_back(mark) else "")
+        (mark["slab_id"], "moved to the yard" if _is_put_back(mark) else kind, mark["previous_unit"], mark["unit"])
         for kind in _KINDS
         for mark in marks
         if mark["plan_change"] == kind
@@ -37,7 +37,7 @@ def change_listing(run: Run) -> Listing | None:
         notes.append(
             f"Rolled already, and shown in grey: the first {counted(begun, 'slab')} of unit {pool.first_unit}."
         )
-    return Listing("Changes", ("Slab", "Change", "From unit", "To unit", "Note"), rows, " ".join(notes))
+    return Listing("Changes", ("Slab", "Change", "From unit", "To unit"), rows, " ".join(notes))
 
 
 def taken_out(run: Run) -> list[str]:

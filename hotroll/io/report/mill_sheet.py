@@ -25,6 +25,12 @@ from hotroll.model.figures import slab_tonnes
 from hotroll.model.problem import TEMPS, Pool
 
 _FIRST = ("unit", "position", "slab_id")
+_CARRIED_LABELS = {
+    "weight_t": "Weight (t)",
+    "grade": "Grade",
+    "duration_s": "Duration (s)",
+    "available_at": "Available",
+}
 _WIDEST, _NOTES_WIDTH, _HEADER_WIDTH = 30, 14, 16  # wider text wraps
 _LEAST_WIDTH = 88  # for a unit's heading
 _ROW_HEIGHT = 14
@@ -43,9 +49,10 @@ def mill_sheet(book: xlsxwriter.Workbook, run: Run, printing: Printing) -> Sheet
     sheet = cells.Worksheet(book, say(language, "Mill sheet"), title, verdict, language)
 
     plan = slab_rows.with_numbers(run, run.tables["plan"])
-    chosen = printing.columns or _usual_columns(pool)
+    carried = {ours: theirs for theirs, ours in carried_columns(pool).items()}
+    chosen = printing.columns or _usual_columns(pool, carried)
     names = [name for name in dict.fromkeys([*_FIRST, *chosen]) if name in plan]
-    headers = [*(_header(run, pool, name, language) for name in names), say(language, "Notes")]
+    headers = [*(_header(pool, name, carried, language) for name in names), say(language, "Notes")]
     columns = [*(_printed(pool, name, plan[name], language) for name in names), _notes(run, pool, language)]
     distinct = [set(column) for column in columns]
     widths = [_width(header, values) for header, values in zip(headers, distinct, strict=True)]
@@ -63,9 +70,7 @@ def mill_sheet(book: xlsxwriter.Workbook, run: Run, printing: Printing) -> Sheet
     return sheet.rows_below_header(list(zip(*rows, strict=True)), kinds, marks, heights)
 
 
-def _usual_columns(pool: Pool) -> list[str]:
-    carried = list(carried_columns(pool).values())
-
+def _usual_columns(pool: Pool, carried: Mapping[str, str]) -> list[str]:
     def first(own: str, pattern: re.Pattern[str]) -> list[str]:
         return [own] if own in carried else [name for name in carried if pattern.search(parse_header(name).key)][:1]
 
@@ -74,15 +79,14 @@ def _usual_columns(pool: Pool) -> list[str]:
     return [*usual, *(["start_at"] if pool.rules.clock else [])]
 
 
-def _header(run: Run, pool: Pool, name: str, language: str) -> str:
+def _header(pool: Pool, name: str, carried: Mapping[str, str], language: str) -> str:
     heading = pool.headings.get(name)
     anew = name in ("unit", "position") or (name in readout.LENGTHS and heading and heading.measure)
     if heading and heading.header != name and not anew:
         return heading.header
-    own = {ours: theirs for theirs, ours in carried_columns(pool).items()}
-    if name in own and name not in readout.CARRIED_LABELS:
-        return own[name]
-    return say(language, readout.CARRIED_LABELS.get(name) or readout.label(run, name))
+    if name in carried:
+        return say(language, _CARRIED_LABELS[name]) if name in _CARRIED_LABELS else carried[name]
+    return say(language, readout.LABELS.get(name, name))
 
 
 def _printed(pool: Pool, name: str, values: list[Any], language: str) -> list[Cell]:

@@ -55,7 +55,6 @@ LABELS = {
     "demand": "Demand",
     "load": "Load",
 }
-CARRIED_LABELS = {"weight_t": "Weight (t)", "grade": "Grade", "duration_s": "Duration (s)", "available_at": "Available"}
 _ROUTING_LABELS = LABELS | {"unit": "Route", "penalty": "Distance"}
 _MAX_NAMES = 40
 _PARTS = {part: part.replace("_", " ").capitalize() for part in OBJECTIVE_PARTS}
@@ -198,7 +197,7 @@ def _for_reading(pool: Pool, run: Run) -> pa.Table:
             columns[name] = list(map(whole, values))
             columns["tonnes"] = [round(math.fsum(islice(tonnes, len(unit))), 1) for unit in members]
         elif name in ("start_at", "end_at"):
-            columns[name] = [f"{time:%Y-%m-%d %H:%M}" for time in values]
+            columns[name] = [f"{time:%m-%d %H:%M}" for time in values]
         elif name != "total_weight_t" and (name != "rolled_slabs" or any(values)):
             columns[name] = values
     return pa.table(columns)

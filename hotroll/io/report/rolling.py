@@ -1,6 +1,7 @@
 """What the page shows of a rolling plan."""
 
 import heapq
+from collections import Counter
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +14,7 @@ from hotroll.io.report.rule_list import rule_listing
 from hotroll.io.report.words import WORDS, say
 from hotroll.io.run.plan_tables import KINDS, breach_rows, breaches_by_unit
 from hotroll.io.run.results import Run
+from hotroll.model.figures import is_hot_charge
 from hotroll.model.problem import Pool
 from hotroll.model.rules import RULES
 from hotroll.model.wording import shown
@@ -29,13 +31,13 @@ def overview(run: Run, baseline: Run | None) -> dict[str, str]:
     steps = costliest_steps(run)
     costs = markup.columns({steps.title: markup.table(steps, links="unit")}) if steps.rows else ""
     sections = {"Coffins": markup.slot("thumbnails")}
-    if changes := change_listing(run):
-        sections[changes.title] = markup.table(changes) if changes.rows else markup.note(changes.note)
     if _is_timed(run):
         sections["Timeline"] = markup.slot("timelines") + markup.note(
             "The units and the strips' widths by the clock; the gaps are roll changes. Below them is each slab that "
             "misses a time, with the hours by which it does. Drag to zoom."
         )
+    if changes := change_listing(run):
+        sections[changes.title] = markup.table(changes) if changes.rows else markup.note(changes.note)
     return sections | {"Penalty": markup.columns(panels) + costs}
 
 
@@ -103,11 +105,13 @@ def _is_timed(run: Run) -> bool:
 def _timeline(run: Run, language: str) -> dict[str, Any]:
     pool = run.instance
     assert isinstance(pool, Pool)
+    kinds = Counter(map(is_hot_charge, pool.rules.deadline))
     misses: dict[str, dict[str, Any]] = {}
     for row, breaches in slab_rows.row_breaches(run).items():
         for breach in breaches:
             if word := slab_rows.missed_time(pool, breach, language):
-                name = f"{word}: {entry.name or entry.column}" if (entry := pool.rules.entry_at(breach.entry)) else word
+                entry = pool.rules.entry_at(breach.entry)
+                name = f"{word}: {entry.name or entry.column}" if entry and kinds[is_hot_charge(entry)] > 1 else word
                 miss = misses.setdefault(
                     name, {"name": name, "hard": breach.hard, "rows": [], "hours": [], "texts": []}
                 )

@@ -62,8 +62,8 @@ def rolling_order(table: InputTable, units: Units, places: Places | None, mark: 
 
 
 def is_hotrolls(table: InputTable) -> bool:
-    """Even with some columns deleted."""
-    return table.own or {"slab_id", "start_m"} <= {column.header for column in table.columns}
+    """Even with some columns deleted, or its headers in another case."""
+    return table.own or bool(table.called("start_m") and (table.called("section") or table.called("penalty")))
 
 
 class _Chain:
@@ -102,7 +102,7 @@ class _Chain:
 
 
 def _numbers(table: InputTable, header: str, mark: str) -> Places:
-    column = next((each for each in table.columns if each.header == header), None)
+    column = next(iter(table.called(header)), None)
     if column is None:
         return [None] * len(table.numbers)
     cells = set(column.cells)
@@ -134,7 +134,7 @@ def _doubt(table: InputTable, unit_of: Mapping[int, int], runs: list[list[int]],
     early, late = next((a, b) for a, b in pairwise(rows) if rank[b] < rank[a])
 
     def place(row: int) -> str:
-        positions = [column.cells[row] for column in table.columns if column.header == "position"]
+        positions = [column.cells[row] for column in table.called("position")]
         position = f", position {quoted(positions[0])}" if positions and positions[0] != "" else ""
         return f"row {table.numbers[row]} (unit {unit_of[row]}{position})"
 

@@ -7,6 +7,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 from hotroll.io.tables.grid import Grid
 
@@ -48,6 +49,7 @@ def _is_slab(row: Sequence[object]) -> bool:
     return len(row) > _ID and row[_ID] not in ("", None)
 
 
+@lru_cache(maxsize=2**14)  # most columns have few distinct cells
 def _kept(cell: object) -> str:
     """What is left of a cell after any spreadsheet has saved it."""
     if isinstance(cell, int | float | Decimal):

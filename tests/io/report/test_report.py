@@ -172,8 +172,11 @@ def test_a_long_history_is_thinned_but_keeps_its_ends(small_pool):
 def test_the_timeline_the_named_rules_and_a_replans_marks_are_shown(show):
     stop = {"from": datetime(2024, 1, 1, 6, 20), "to": datetime(2024, 1, 1, 7), "name": "<b>crane</b>"}
     deadline = {"column": "due", "rate": 60, "name": "<i>ship</i>"}
-    rules = RULES | {"clock": CLOCK["clock"] | {"stop": [stop]}, "deadline": [deadline]}
-    start, later = (export(names, rules, due="2024-01-01 07:12") for names in (A + B + C, [*B[1:], "n1", *C]))
+    rules = RULES | {"clock": CLOCK["clock"] | {"stop": [stop]}, "deadline": [deadline, {"column": "last", "rate": 1}]}
+    start, later = (
+        export(names, rules, due="2024-01-01 07:12", last="2024-01-02 00:00")
+        for names in (A + B + C, [*B[1:], "n1", *C])
+    )
     plan = hotroll.WorkingPlan(later, start=hotroll.check(start, [A, B, C])).move(["n1"], 2, "b3")
     page = show(run_page(plan.result()._run))
     drawn = traces(page, "#timelines .js-plotly-plot")

@@ -42,13 +42,12 @@ function drawTimeline(node, plan, span = [plan.units[0].start_at, plan.units.at(
     marker: { color: plan.units.map((unit) => colour(unit.feasible ? "body" : "hard")) },
     hovertext: plan.units.map((unit) => `<b>${say(plan, "Unit {}", unit.unit)}</b><br>${during(unit)}<br>${describe(plan, unit)}`),
   });
+  const [low, high] = [least(plan.slabs.width_mm), most(plan.slabs.width_mm)];
   const pauses = spanBars(stops, {
-    name: say(plan, "Stop"), showlegend: stops.length > 0,
+    name: say(plan, "Stop"), showlegend: stops.length > 0, yaxis: "y2", y: stops.map(() => high), width: 2 * high, zorder: 1,
     marker: { color: "#d5dae0", pattern: { shape: "/", fgcolor: colour("soft-ink"), size: 6, fillmode: "overlay" } },
     hovertext: stops.map((stop) => `<b>${safe(stop.name || say(plan, "Stop"))}</b><br>${during(stop)}`),
   });
-  const band = { type: "rect", yref: "y2 domain", y0: 0, y1: 1, line: { width: 0 }, fillcolor: "#d5dae0" };
-  const [low, high] = [least(plan.slabs.width_mm), most(plan.slabs.width_mm)];
   const days = (instant(span[1]) - instant(span[0])) / (24 * HOUR);
   const floor = misses.length ? 0.32 : 0;
   return plot(node, [widthsInTime(plan), units, pauses, ...misses.map((miss, i) => missTrace(plan, miss, i))], {
@@ -57,6 +56,5 @@ function drawTimeline(node, plan, span = [plan.units[0].start_at, plan.units.at(
     yaxis: axis("", { domain: [0.89, 1], range: [-0.5, 0.5], tickvals: [0], ticktext: [say(plan, "Unit")], ticklabelstandoff: 6, fixedrange: true }),
     yaxis2: axis(`${say(plan, "Width")} (mm)`, { domain: [floor, 0.86], range: [0.8 * low, 1.03 * high], nticks: 5, fixedrange: true }),
     yaxis3: axis(say(plan, "Hours off"), { domain: [0, 0.26], rangemode: "tozero", nticks: 4, fixedrange: true }),
-    shapes: stops.map((stop) => ({ ...band, x0: stop.start_at, x1: stop.end_at })),
   });
 }
