@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from hotroll._api.plans import given_plan
+from hotroll._api.plans import optional_plan
 from hotroll._api.problem import Problem
 from hotroll._api.result import Result, folder_at
 from hotroll.model.arguments import Location
@@ -41,8 +41,8 @@ def report(
             return gathered(store)
         run = load_run(place)
         run = replace(run, summary=run.summary | printing_facts(run.instance, language, print_columns, run.summary))
-        if baseline is not None:
-            run = with_baseline(run, given_plan("baseline", baseline, Problem._of(run.instance)).plan)
+        if compared := optional_plan("baseline", baseline, Problem._of(run.instance)):
+            run = with_baseline(run, compared)
         place.prepare(replacing=DOCUMENTS)
         save_documents(place, run)
     return Result(run, place)

@@ -130,3 +130,4 @@ def test_the_caveat_is_for_a_mills_plan_and_not_for_our_own(tmp_path):
 
     assert all(map(has_caveat, ([A, B, C], tmp_path / "mill", tmp_path / "mill" / "plan.csv")))
     assert not any(map(has_caveat, (tmp_path / "ours", loose, hotroll.check(problem, loose))))
+    assert "note" not in hotroll.report(tmp_path / "mill", baseline=loose).summary["baseline"]
