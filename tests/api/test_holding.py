@@ -10,7 +10,6 @@ from hotroll.model.plan import Plan
 from hotroll.runtime import run
 from tests.api.shifts import QUICK, A, B, C, export
 
-KERNELS = pytest.mark.xfail(reason="needs the kernels")
 ASTRAY = [A, [*B, "c1"], C[1:]]  # 250 points dearer than with c1 at the head of unit 3
 GAP = pa.table({"unit": [1] * 4 + [3] * 8, "slab_id": A + B + C})
 
@@ -19,14 +18,12 @@ def replan(start=ASTRAY, names=A + B + C, **keywords):
     return hotroll.solve(export(names), start=start, **QUICK | keywords)
 
 
-@KERNELS
 @pytest.mark.parametrize("hold", [{"keep_slabs": 9}, {"locked_slabs": ["c1"]}, {"locked_units": [2]}], ids=str)
 def test_a_held_slab_stays_where_it_costs_more(hold):
     assert replan().objective == 18
     assert "c1" in replan(**hold).sequences[1]
 
 
-@KERNELS
 def test_new_slabs_follow_the_kept_ones():
     result = replan([A, B, C], [*A, *B, *C, "n1"], keep_slabs=7)
     assert (result.feasible, result.sequences[0], result.sequences[1][:3]) == (True, A, B[:3])

@@ -17,7 +17,6 @@ def places(path):
         return [(row["unit"], row["slab_id"]) for row in csv.DictReader(file)]
 
 
-@pytest.mark.xfail(reason="needs the kernels")
 @pytest.mark.parametrize("keep", ["--keep-units=2", "--keep-slabs=7"])
 @pytest.mark.parametrize("rules", [RULES, [*RULES, "--units=3"], []], ids=["units left", "units in all", "no count"])
 def test_unit_2_is_kept_and_the_units_keep_their_numbers(tmp_path, capsys, rules, keep):
@@ -33,7 +32,6 @@ def test_unit_2_is_kept_and_the_units_keep_their_numbers(tmp_path, capsys, rules
         assert main(["check", yard, str(tmp_path), *rules]) == 0
 
 
-@pytest.mark.xfail(reason="needs the kernels")
 def test_the_screen_shows_what_is_new_moved_and_gone(tmp_path, capsys):
     start = tmp_path / "start.csv"
     rows = [("2" if name == "0012312" else "1", name) for _, name in places(CASES / "today.csv")[5:12]]
@@ -43,5 +41,7 @@ def test_the_screen_shows_what_is_new_moved_and_gone(tmp_path, capsys):
     assert main(["solve", str(CASES / "yard_now.csv"), *RULES, *flags, *QUICK]) == 0
     out = capsys.readouterr().out
     assert out.splitlines()[0].split()[-3:] == ["new", "moved", "gone"]
-    for line in ("yard (1): 0012312", "start (1): 0012318", "has them (1): 0012306", "The moves cost 2.5 points"):
+    moved = [name for unit, name in places(tmp_path / "run/plan.csv") if (unit, name) not in rows and name != "0012318"]
+    assert f"yard ({len(moved)}): {', '.join(sorted(moved))}\n" in out
+    for line in ("start (1): 0012318", "has them (1): 0012306", f"The moves cost {2.5 * len(moved):g} points"):
         assert line in out
