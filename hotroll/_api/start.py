@@ -12,7 +12,7 @@ from hotroll._api.holding import Request, holds_for
 from hotroll._api.plans import GivenPlan, member_name
 from hotroll._api.rolled import earlier_pool, rolled_since
 from hotroll.model.check import check
-from hotroll.model.errors import HotrollError, InputError
+from hotroll.model.errors import InputError
 from hotroll.model.holds import Holds
 from hotroll.model.marks import marks
 from hotroll.model.plan import Plan
@@ -35,9 +35,17 @@ class Start:
     repeated: tuple[str, ...] | None
 
     def no_worse(self, found: Plan) -> Plan:
-        """The search's plan, or the start where that keeps the rules and is the better of the two."""
+        """The search's plan, or the start where that keeps the rules and is the better of the two.
+
+        Where holds and rules are at odds the search may end by breaking either, and then the holds come first.
+        """
         for what in self.holds.broken(self.plan, found):
-            raise HotrollError(f"the search changed {what}, which is a fault in hotroll; please report it")
+            log.warning(
+                "the search's best plan changed %s, so the result is the start, without the new slabs; "
+                "hold less, or search for longer",
+                what,
+            )
+            return self.plan
         before, after = check(self.instance, self.plan), check(self.instance, found)
         dearer = after.objective + self.holds.move_cost(self.plan, found) > before.objective
         return self.plan if before.feasible and (not after.feasible or dearer) else found

@@ -38,12 +38,11 @@ def test_the_move_penalty_decides_a_move_but_is_no_part_of_the_objective(points,
 
 
 @pytest.mark.parametrize("hold", [{"keep_slabs": 9}, {"locked_slabs": ["c1"]}, {"locked_units": [2]}], ids=str)
-def test_a_plan_that_breaks_a_hold_is_never_given(monkeypatch, tmp_path, hold):
+def test_a_plan_that_breaks_a_hold_is_never_given(monkeypatch, caplog, hold):
     search, best = run.search, Plan.of([range(4), range(4, 8), range(8, 12)])
     monkeypatch.setattr(run, "search", lambda *args, **kw: replace(search(*args, **kw), plan=best))
-    with pytest.raises(hotroll.HotrollError, match="the search changed"):
-        replan(out=tmp_path, **hold)
-    assert not (tmp_path / "plan.csv").exists()
+    assert replan(**hold).sequences == ASTRAY
+    assert "the search's best plan changed" in caplog.text
 
 
 @pytest.mark.parametrize(
