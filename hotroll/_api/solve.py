@@ -145,6 +145,8 @@ def _bound_seconds(instance: Instance, bound: object, time_limit: object) -> flo
 
 def _start(problem: Problem, source: object, request: Request, algorithm: str) -> Start | None:
     instance = problem._instance
+    if source is None and problem._run and isinstance(pool := problem._run.instance, Pool) and pool.rolled:
+        source = problem._plan_source  # a run folder's rolled slabs are part of its problem
     if source is None:
         for name in request.given:
             raise InputError(f"`{name}` needs `start`, the plan whose units or slabs it speaks of")

@@ -86,6 +86,11 @@ def test_one_folder_serves_round_after_round(tmp_path):
     assert units_of(replan(C[1:], tmp_path, keep_slabs=9, out=tmp_path, resume=True)) == units_of(result) == {3: C}
 
 
+def test_a_run_folder_that_is_solved_again_keeps_what_was_rolled(tmp_path):
+    replan(B[2:] + C, morning(), keep_units=2, out=tmp_path)
+    assert units_of(hotroll.solve(hotroll.Problem(tmp_path), **QUICK)) == {2: B, 3: C}
+
+
 def test_a_plan_file_in_its_run_folder_has_that_folders_slabs(tmp_path):
     morning(out=tmp_path / "run")
     assert units_of(replan(B[1:] + C, tmp_path / "run/plan.csv", keep_slabs=4)) == {2: B, 3: C}
