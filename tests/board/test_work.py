@@ -189,6 +189,17 @@ def test_a_run_folder_opens_itself_and_again_once_it_is_replaced(folder):
         assert board.units == [first[1:], second]
 
 
+def test_a_run_opens_as_its_workbook_was_edited_and_that_file_stays(board, folder):
+    book = openpyxl.load_workbook(file := folder / "known" / "plan.xlsx")
+    book["Plan"]["B2"] = 2.5
+    book.save(file)
+    edited, (first, second) = file.read_bytes(), hotroll.load(folder / "known").sequences
+    assert board.change("open", name="known")["warnings"][-1] == "known: the plan is opened as it was edited there"
+    assert board.units == [[first[1], first[0], *first[2:]], second]
+    board.change("save", name="edited")
+    assert (hotroll.load(folder / "edited").sequences, file.read_bytes()) == (board.units, edited)
+
+
 def test_old_steps_and_their_inputs_are_dropped(folder, monkeypatch):
     monkeypatch.setattr(store, "MAX_STEPS", 2)
     with serving(folder) as board:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,8 @@ from hotroll.model.rules import Rules
 if TYPE_CHECKING:
     from hotroll.io.run.results import Run
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Opened:
@@ -42,7 +45,9 @@ def opened(source: object, rules: object, start: object, keep_slabs: int) -> Ope
     if isinstance(source, Result):
         if start is not None or keep_slabs:
             raise InputError("`start` and `keep_slabs` are for a Problem; a Result has its plan already")
-        return _from_run(source._run, edited_plan(source), None if rules is None else rules_of(rules))
+        if edited := edited_plan(source):
+            log.warning("%s: the plan is opened as it was edited there", source.folder)
+        return _from_run(source._run, edited, None if rules is None else rules_of(rules))
     if rules is not None:
         raise InputError("`rules` are for a Result; give a problem's rules to Problem")
     pool = _pool(source._instance)

@@ -195,8 +195,8 @@ function drawSide() {
     placesSection(),
     texts(say(state.plan.verdict.feasible ? "remarks" : "advice"), state.advice),
     changesSection(),
+    state.is_run && texts(say("warnings_title", state.warnings.length), state.warnings), // an export's are under Columns
     units().length > 0 && keptBreachSection(),
-    texts(say("warnings_title", state.warnings.length), state.warnings),
   ];
   at("side").replaceChildren(...sections.filter(Boolean));
 }
