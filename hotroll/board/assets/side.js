@@ -2,6 +2,7 @@
 
 const MOST_BREACHES = 100;
 const MOST_NAMED = 30;
+const IN_THE_TITLE = /^unit \d+[,:] |\w+\[\d+\] "[^"]*": /g; // the unit, and a named entry
 
 let detailsOpen = false;
 let breachList = { key: "" };
@@ -20,7 +21,7 @@ function breachLines(breach) {
           breach.rule !== "triple_change" &&
           say("value_and_limit", breach.value, breach.limit);
   const detail =
-    language === "en" ? breach.message.replace(/^unit \d+[,:] /, "") : [ids, figures].filter(Boolean).join("：");
+    language === "en" ? breach.message.replace(IN_THE_TITLE, "") : [ids, figures].filter(Boolean).join("：");
   return [title.filter(Boolean).join(" · "), detail];
 }
 

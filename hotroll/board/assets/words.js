@@ -150,8 +150,8 @@ const WORDS = {
   save: ["Save", "保存"],
   workbook_title: ["Download the workbook", "下载工作簿"],
   workbook_more: [
-    "Its first sheet is for the mill, in English. Tick the columns to print beside position and slab, or none for the usual ones.",
-    "第一个工作表是交给轧线的中文轧制单。请勾选顺序和板坯号之外要打印的列；不勾选则打印常用列。",
+    "Its “Mill sheet” is for printing, in English. Tick the columns to print beside position and slab, or none for the usual ones.",
+    "其中的“轧制单”工作表为中文，供打印。请勾选顺序和板坯号之外要打印的列；不勾选则打印常用列。",
   ],
 
   open_title: ["Open an export, a run or a rules file", "打开导出文件、结果或规则文件"],
