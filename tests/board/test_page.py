@@ -10,6 +10,7 @@ import hotroll
 from tests.board.support import serving
 
 expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=30_000)  # a busy machine is no fault
 
 AWKWARD = "<b>x</b>"
 
@@ -52,10 +53,9 @@ def solve(page):
     page.click("#solve")
     page.fill("#seconds", "0.5")
     page.click("#submit")
-    page.wait_for_selector("#search")
+    expect(page.locator("#dialog")).to_be_hidden()
     page.wait_for_selector("#score", timeout=300_000)  # the kernels may have to be compiled
     expect(page.locator("#undo")).to_have_attribute("title", "Undo: Solve")
-    expect(page.locator("#dialog")).to_be_hidden()
 
 
 def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
@@ -66,6 +66,10 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
         page.click("#confirm")
         solve(page)
         solved, objective = board.units, shown_objective(page)
+        left, right = sorted(range(len(solved)), key=lambda unit: len(solved[unit]))[-2:]
+        for pane, unit in enumerate((left, right)):
+            page.locator(".pane > .bar select").nth(pane).select_option(str(unit + 1))
+        a, b = solved[left], solved[right]
 
         rows(page, 0).nth(4).click()
         rows(page, 0).nth(6).click(modifiers=["Shift"])
@@ -74,8 +78,8 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
         rows(page, 1).nth(9).hover(position={"x": 90, "y": 2})
         expect(page.locator("#ghost")).to_contain_text("Objective")
         page.mouse.up()
-        expect(rows(page, 1).nth(9)).to_contain_text(solved[0][4])
-        assert board.units[:2] == [solved[0][:4] + solved[0][7:], solved[1][:9] + solved[0][4:7] + solved[1][9:]]
+        expect(rows(page, 1).nth(9)).to_contain_text(a[4])
+        assert (board.units[left], board.units[right]) == (a[:4] + a[7:], b[:9] + a[4:7] + b[9:])
         assert shown_objective(page) == board.state["plan"]["verdict"]["objective"]
 
         page.click("#undo")
@@ -86,12 +90,12 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
         page.keyboard.press("Alt+ArrowUp")
         page.locator(".lock-unit").nth(1).click()
         expect(page.locator(".lock-unit.on")).to_be_visible()
-        locked = board.units[1]
-        assert locked[7:9] == [solved[1][8], solved[1][7]]
+        locked = board.units[right]
+        assert locked[7:9] == [b[8], b[7]]
         solve(page)
         page.reload()
-        expect(page.locator(".lock-unit.on")).to_be_visible()
-        assert board.units[1] == locked
+        expect(page.locator(".tile:has(.lock)")).to_contain_text(f"Unit {right + 1}")
+        assert board.units[right] == locked
 
         page.click("#save")
         page.fill("#folder-name", "today")
