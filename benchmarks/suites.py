@@ -11,6 +11,7 @@ ATSP_OPTIMA |= {"kro124p": 36230, "ftv170": 2755, "rbg323": 1326}
 # By the number of coils: the best in Table 2 of the paper in github.com/shmulib/CGLSP.
 GALVANIZING_PUBLISHED = {17: 4422, 28: 2833, 38: 3887, 51: 12670, 60: 10409, 78: 10158, 88: 10952, 107: 5676, 114: 9774}
 POOL_SECONDS = {"unit": 5, "shift": 5, "day": 20, "week": 120}
+PLANT_SECONDS = {"day": 30, "week": 120}
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,9 @@ def _galvanizing(data: Path) -> list[Case]:
     return [Case(path.stem, path, 5, ("pyvrp",), routes=1, best=best, open=True) for path, best in files]
 
 
-def _pools(data: Path, slabs: str, rules: str, peers: tuple[str, ...] = ()) -> list[Case]:
-    folders = ((data / "rolling" / name, seconds) for name, seconds in POOL_SECONDS.items())
-    return [Case(at.name, at / slabs, seconds, peers, at / rules) for at, seconds in folders if (at / rules).exists()]
+def _pools(data: Path, slabs: str, rules: str, peers: tuple[str, ...] = (), seconds: dict[str, int] = POOL_SECONDS) -> list[Case]:
+    folders = ((data / "rolling" / name, limit) for name, limit in seconds.items())
+    return [Case(at.name, at / slabs, limit, peers, at / rules) for at, limit in folders if (at / rules).exists()]
 
 
 SUITES: dict[str, Callable[[Path], list[Case]]] = {
@@ -65,4 +66,6 @@ SUITES: dict[str, Callable[[Path], list[Case]]] = {
     "rolling": lambda data: _pools(data, "slabs.csv", "rules.toml"),
     "rolling-basic": lambda data: _pools(data, "slabs.csv", "rules_basic.toml", ("pyvrp",)),
     "windows": lambda data: _pools(data, "slabs_windows.csv", "rules_soft.toml"),
+    "plant": lambda data: _pools(data, "slabs_plant.csv", "rules_plant.toml", seconds=PLANT_SECONDS),
+    "clock": lambda data: _pools(data, "slabs_clock.csv", "rules_clock.toml", seconds=PLANT_SECONDS),
 }
