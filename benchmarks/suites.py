@@ -50,7 +50,9 @@ def _galvanizing(data: Path) -> list[Case]:
     return [Case(path.stem, path, 5, ("pyvrp",), routes=1, best=best, open=True) for path, best in files]
 
 
-def _pools(data: Path, slabs: str, rules: str, peers: tuple[str, ...] = (), seconds: dict[str, int] = POOL_SECONDS) -> list[Case]:
+def _pools(
+    data: Path, slabs: str, rules: str, peers: tuple[str, ...] = (), seconds: dict[str, int] = POOL_SECONDS
+) -> list[Case]:
     folders = ((data / "rolling" / name, limit) for name, limit in seconds.items())
     return [Case(at.name, at / slabs, limit, peers, at / rules) for at, limit in folders if (at / rules).exists()]
 

@@ -131,7 +131,10 @@ EDITS = {
     "a row moved across, with the positions cleared": ([move(6, 10), clear("position")], None),
     "a row moved across, with no positions": ([move(6, 10), drop("position")], None),
     "a row moved to the very end": ([move(2, 13)], None),
-    "a whole unit moved": ([move(7, 1, 6)], None),
+    "shuffled by a program": (
+        [lambda rows: rows.__setitem__(slice(1, None), [*rows[:0:-2], *rows[-2:0:-2]])],
+        AS_WRITTEN,
+    ),
     "a row moved, and a position typed": ([put(9, "position", 5.5), move(6, 3)], None),
     "a row moved, with no starts to tell": ([move(6, 3), drop("start_m")], None),
 }
@@ -163,6 +166,15 @@ def test_no_moved_rows_are_scored_in_their_old_order(problem, saved, tmp_path):
         assert [slab for unit in found for slab in unit] == seen[1:]
         scored += 1
     assert scored > 15
+
+
+def test_a_whole_unit_moved_in_a_workbook_is_asked_about_but_a_program_may_renumber_a_csv(problem, saved, tmp_path):
+    with pytest.raises(InputError, match=ASKED):
+        hotroll.check(problem, edit(saved / "plan.xlsx", move(7, 1, 6), to=tmp_path / "plan.xlsx"))
+    swaps = (put(row, "unit", 1 + (row < 7)) for row in range(1, 13))
+    assert (
+        numbers(hotroll.check(problem, edit(saved / "plan.csv", *swaps, to=tmp_path / "plan.csv"))) == AS_WRITTEN[::-1]
+    )
 
 
 def test_units_renumbered_in_the_workbook_are_told_from_units_that_were_moved(problem, run):

@@ -87,7 +87,10 @@ def test_tiny_pools_reach_the_optimum_found_by_brute_force():
 def test_random_holds_are_kept_and_the_move_penalty_stays_out_of_the_objective(algorithm, seeds):
     gained = 0
     for seed in range(seeds):
-        pool, rng = random_problem(seed, slabs=24, hard=0.05, basic=0), Random(seed)
+        pool, rng = (
+            random_problem(seed, slabs=24 - seed % 2 * 16, hard=0.05 + seed % 2, basic=seed % 2 / 2),
+            Random(seed),
+        )
         start = random_plan(pool, rng)
         holds = Holds(
             keep_slabs=rng.randint(0, min(4, len(start.units[1]))),
@@ -104,4 +107,4 @@ def test_random_holds_are_kept_and_the_move_penalty_stays_out_of_the_objective(a
             assert standing.objective == pytest.approx(float(score.objective)), seed
             assert not before.feasible or score.objective + holds.move_cost(start, plan) <= before.objective
             gained += not before.feasible or score.objective < before.objective
-    assert gained >= seeds // 4
+    assert gained >= seeds // 5

@@ -18,7 +18,7 @@ from hotroll.model.errors import InputError
 Units = Mapping[int, Sequence[int]]  # each unit's rows
 Places = Sequence[Decimal | None]
 
-_BREAKS_OF_A_MOVE = 3
+_BREAKS_OF_A_MOVE, _BREAKS_BY_HAND = 3, 8
 _NUMBERS_COUNT = "the units and positions give the order, and the rows are in another"
 
 
@@ -41,11 +41,14 @@ def rolling_order(table: InputTable, units: Units, places: Places | None, mark: 
         len(runs) > len(units) and breaks > max(_BREAKS_OF_A_MOVE, len(order) / 4) and (key := _sorted_by(table, mark))
     ):
         table.warn(f"{_NUMBERS_COUNT}: they are taken to be only sorted by {key.label}.")
+    elif breaks > max(_BREAKS_BY_HAND, 3 * len(order) / 4):
+        table.warn(f"{_NUMBERS_COUNT}: they are taken to be only shuffled.")
     else:
         chain = _Chain(table, mark)
         if moved is None:
             heads = [unit_of[row] for row in chain.heads if row in unit_of]  # a whole unit moves with no break
-            moved = not chain.is_telling or chain.is_broken or heads != sorted(heads)
+            # Programs renumber the units of a text file, and that looks the same.
+            moved = not chain.is_telling or chain.is_broken or (heads != sorted(heads) and not table.grid.separator)
         if moved:
             in_blocks = [unit_of[rows[0]] for rows in runs] == sorted(units)
             if not (in_blocks and places and chain.is_telling and chain.agrees_with(places)):
@@ -56,7 +59,7 @@ def rolling_order(table: InputTable, units: Units, places: Places | None, mark: 
                 "counts, and each slab is in the unit that its row names."
             )
             return {unit: units[unit] for unit in numbered}
-        table.warn(f"{_NUMBERS_COUNT}. The numbers count, since no row has been moved.")
+        table.warn(f"{_NUMBERS_COUNT}. The numbers count, since each row still follows its old neighbour.")
     _warn_of_ties(table, numbered, places)
     return numbered
 

@@ -141,7 +141,7 @@ def load(work: Work) -> None:
         w.units[2 * s].size, at = size, at + sizes[s]
     _reprice(w)
     state.gaps = count_gaps(w)
-    state.cost, state.excess = 0, state.gaps * BREACH
+    state.cost, state.excess = 0, state.gaps * w.limits[0].gap
     for s in range(state.slots):
         state.cost, state.excess = state.cost + w.units[2 * s].cost, state.excess + w.units[2 * s].excess
     load_whole(w)

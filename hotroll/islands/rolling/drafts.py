@@ -134,7 +134,7 @@ def settle(w: Work, allowed: int) -> None:
     room = allowed - change(w) - (gaps - state.gaps) * BREACH * w.prices[UNIT_COUNT].weight
     if state.loose == 0 and whole_change(w, room) <= room:
         state.cost += state.yard_change
-        state.excess += (gaps - state.gaps) * BREACH
+        state.excess += (gaps - state.gaps) * w.limits[0].gap
         state.gaps = gaps
         for t in range(state.touched):
             slot = w.slots[w.touched[t]]

@@ -12,7 +12,7 @@ from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.jumps import jump_tables
 from hotroll.islands.rolling.layout import STEP_BITS, Tables, milli, whole
 from hotroll.islands.rolling.plant.encode import Held, PlantEncoder
-from hotroll.islands.rolling.plant.layout import YARD_HOME, Plant
+from hotroll.islands.rolling.plant.layout import HELD_EXCESS, YARD_HOME, Plant
 from hotroll.model.problem import Slab
 from hotroll.model.rules import ENTRY_RULES, KEYS, Rules, Transition
 
@@ -127,6 +127,7 @@ def encode_pool(slabs: Sequence[Slab], rules: Rules, held: Held | None = None) -
         fixed=rules.units.count is not None,
         ordered=numbered or rules.clock is not None or held is not None,
         numbered=numbered,
+        gap=HELD_EXCESS if held and (held.homes[held.locked] > 0).any() and held.by_number else layout.BREACH,
         has_warm_up=rules.warm_up is not None,
         change_penalty=milli(rules.units.change_penalty) if rules.units.count is None else 0,
         typical_length=max(1, records["length"].sum() // max(1, len(slabs))),

@@ -38,7 +38,8 @@ NEAR = 48  # neighbours kept for each kind
 
 LIMITS = record(
     "kinds dense columns gauges fixed cutting has_warm_up change_penalty typical_length heaviest lightest hot cold "
-    "ordered numbered",  # whether the order of the units matters, and even their numbers
+    "ordered numbered "  # whether the order of the units matters, and even their numbers
+    "gap",  # the excess of an empty unit that takes their numbers from those after it
     **{key.kernel: np.int64 for key in rules.KEYS.values() if key.kernel},
 )
 KIND = record(

@@ -120,6 +120,7 @@ def score(w: Work, index: int, size: int, number: int) -> int:
 
     # An empty unit that must be used is charged as a short one is too, so that its first slab is always a gain.
     _charge(prices, unit, layout.UNIT_COUNT, BREACH * (size == 0), 1)
+    unit.excess += (size == 0) * (limits.gap - BREACH)
     _charge(prices, unit, layout.SAME_WIDTH, excess(run, 0, limits.max_run, limits.typical_length), 1)
     misfit = excess(length, limits.min_length, limits.max_length, limits.typical_length)
     _charge(prices, unit, layout.UNIT_LENGTH, misfit, 1)
