@@ -1,17 +1,15 @@
 """`check`: score a plan made elsewhere."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
-from hotroll._api.plans import GivenPlan, given_plan, optional_plan
+from hotroll._api.plans import GivenPlan, given_plan, optional_plan, own_plan
 from hotroll._api.problem import Problem, instance_of
 from hotroll._api.result import Result
 from hotroll._api.rolled import rolled_before
 from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.errors import InputError
-from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool
 
 
@@ -40,7 +38,8 @@ def check(
     if isinstance(instance, Pool) and (pool := rolled_before(given, instance)) is not instance:
         instance, given, problem = pool, given.read_for(pool), problem._with(pool)
     compared = optional_plan("baseline", baseline, problem)
-    run = problem._run  # its choices for the mill's sheet and its marks outlive an edit
+    # A run's marks and its choices for the mill's sheet outlive an edit. Its plan alone, as a table, lacks the yard.
+    run = problem._run or (None if plan is None else given.run)
     facts = printing_facts(instance, language, print_columns, run.summary if run else None)
     facts |= {"by_hotroll": True} if given.by_hotroll else {}
     previous = previous_units(run) if run and "changes" in run.tables else None
@@ -54,13 +53,8 @@ def check(
 
 
 def _own_plan(problem: Problem) -> GivenPlan:
-    if problem._plan_source is not None:
-        given = given_plan("plan", problem._plan_source, problem)
-        if given.earlier or problem._run:
-            return given
-        return replace(given, plan=Plan.of(given.plan.units.values()))  # as any table's own units are numbered
-    if problem._own_plan is not None:
-        return GivenPlan(problem._own_plan)
+    if given := own_plan(problem):
+        return given
     if isinstance(problem._instance, Pool):
         raise InputError(f"{problem.name}: has no unit column, so there is no plan to check; give a plan as well")
     raise InputError(

@@ -1,6 +1,7 @@
 """From what a replan is asked to keep, lock and price, to `Holds`; and the requests that no plan can meet."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -14,6 +15,7 @@ from hotroll.model.errors import InputError
 from hotroll.model.holds import Holds
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
+from hotroll.model.rules import RULES, STEP_SCOPES
 from hotroll.model.wording import listed
 
 log = logging.getLogger(__name__)
@@ -57,6 +59,8 @@ def holds_for(request: Request, given: GivenPlan, plan: Plan, instance: Instance
         keep = _kept_units(request.keep_units, newly_rolled, given, instance)
     if isinstance(instance, Pool):
         keep, leading = max((keep, 0), _kept_slabs(request.keep_slabs or 0, given, plan, instance))
+        if request.keeps or instance.rolled:
+            _warn_of_lost_slabs(request.keep_slabs or 0, given, instance)
     if keep or leading:
         _refuse_no_room(_asked(request), plan, instance, keep, leading)
     holds = Holds(keep, leading, *_locks(request, plan, instance), request.move_penalty)
@@ -115,16 +119,39 @@ def _kept_slabs(asked: int, given: GivenPlan, plan: Plan, pool: Pool) -> tuple[i
     last, kept = units[keep][0], {member for _, unit in units[:keep] for member in unit} | set(units[keep][1][:left])
     if last != pool.first_unit + keep:
         number = next((n for n in range(pool.first_unit, last) if n not in plan.units), None)
+        if number is not None and number in given.strangers:
+            ahead = _still_to_roll(given, pool, before=number)
+            raise InputError(
+                f"`keep_slabs` is {asked}, but unit {number} of the start has left the input, and {listed(ahead)} "
+                "before it has not. If that unit is rolled, take what the mill passed over out of the start; "
+                f"if it is cancelled, keep at most {len(ahead)}, or number the start's later units anew"
+            )
         fault = "has a unit 0" if number is None or 0 in plan.units else f"has no slab of the input in unit {number}"
         raise InputError(f"`keep_slabs` is {asked}, but the start {fault}; number its units from 1 with no gap")
     counts = Counter(member for unit in given.plan.units.values() for member in unit)
     if twice := [member_name(pool, member) for member in sorted(kept) if counts[member] > 1]:
         raise InputError(f"`keep_slabs` is {asked}, but the start has {listed(twice)} more than once; correct it")
-    names = [name for number in range(pool.first_unit, last + 1) for name in given.names[number]]
-    unknown = set(given.plan.unknown)
-    if lost := [name for name in names[: names.index(member_name(pool, units[keep][1][left - 1]))] if name in unknown]:
-        log.warning("the input no longer has %s, among the kept slabs; that counts as gone, not rolled", listed(lost))
     return keep, left
+
+
+def _still_to_roll(given: GivenPlan, pool: Pool, before: float = math.inf) -> list[str]:
+    """The start's slabs that the export has, in the units before a number."""
+    members = (member for member, number in given.plan.homes().items() if number < before)
+    return [member_name(pool, member) for member in members if member not in pool.rolled.begun]
+
+
+def _warn_of_lost_slabs(asked: int, given: GivenPlan, pool: Pool) -> None:
+    """One slab that the mill has passed over hides all that it has rolled after it, however few are kept."""
+    names = [name for _, unit in sorted(given.names.items()) for name in unit]
+    left, unknown = _still_to_roll(given, pool), set(given.plan.unknown)
+    end = names.index(left[free]) if (free := max(asked, 1)) < len(left) else len(names)
+    if left and (lost := [name for name in names[names.index(left[0]) : end] if name in unknown]):
+        ahead = left[: len(set(left).intersection(names[: names.index(lost[0])]))]
+        log.warning(
+            "the input no longer has %s, but still has %s before it, so that counts as gone, not rolled. "
+            "If it is rolled, take what the mill passed over out of the start",
+            *(listed(lost), listed(ahead)),
+        )
 
 
 def _locks(request: Request, plan: Plan, instance: Instance) -> tuple[frozenset[int], frozenset[int]]:
@@ -184,12 +211,17 @@ def _refuse_no_room(asked: str, plan: Plan, instance: Instance, keep: int, leadi
 
 
 def _warn_of_held_breaches(plan: Plan, instance: Instance, holds: Holds) -> None:
-    if not (holds.keep_units or holds.locked_units):
+    if not (holds.keep_units or holds.keep_slabs or holds.locked_units):
         return
     hard = [breach for breach in check(instance, plan).breaches if breach.hard]
     kept = sorted(plan.units)[: holds.keep_units]
     if rules := sorted({breach.rule for breach in hard if breach.unit in kept}):
         log.warning("the kept units break %s, so no plan that keeps them can be feasible", ", ".join(rules))
+    for number in sorted(plan.units)[holds.keep_units :][:1]:  # it may still grow, which can mend its totals
+        ids = {member_name(instance, member) for member in plan.units[number][: holds.keep_slabs]}
+        local = (b for b in hard if b.unit == number and RULES.get(b.rule) in (*STEP_SCOPES, "slab"))
+        if within := [breach for breach in local if ids.issuperset(breach.slabs)]:
+            log.warning("the kept slabs break a hard rule; keep fewer, or allow it: %s", within[0].message)
     timed = ("not_available", "deadline")  # a change to the units before a locked one may mend these
     if rules := sorted({b.rule for b in hard if b.unit in holds.locked_units and b.rule not in timed}):
         log.warning("the locked units break %s, so no plan that keeps them can be feasible", ", ".join(rules))

@@ -29,9 +29,10 @@ class GivenPlan:
     names: Mapping[int, list[str]] = field(default_factory=dict)  # each unit of a slab plan as given, known or not
     earlier: Pool | None = None  # that of the run which the plan comes from
     by_hotroll: bool = False
+    run: "Run | None" = None  # whose own plan it is, perhaps edited
 
     def read_for(self, pool: Pool) -> "GivenPlan":
-        return replace(_from_names(self.names, pool), earlier=self.earlier, by_hotroll=self.by_hotroll)
+        return replace(_from_names(self.names, pool), earlier=self.earlier, by_hotroll=self.by_hotroll, run=self.run)
 
 
 def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
@@ -47,6 +48,21 @@ def given_plan(name: str, source: object, problem: Problem) -> GivenPlan:
     if arguments.is_table(source) and isinstance(instance, Pool):
         return _from_table(source, instance, {})
     return _from_names(_numbered(name, source, instance.first_unit), instance)
+
+
+def own_plan(problem: Problem) -> GivenPlan | None:
+    """The plan that a problem came with, as it has been edited."""
+    if problem._plan_source is None:
+        return None if problem._own_plan is None else GivenPlan(problem._own_plan)
+    given = given_plan("plan", problem._plan_source, problem)
+    if given.earlier or problem._run:
+        return given
+    if (first := min(given.plan.units, default=1)) > 1:
+        log.warning(
+            "%s: its unit %d counts as unit 1; if the units before it are rolled, give its run folder in its place",
+            *(problem.name, first),
+        )
+    return replace(given, plan=Plan.of(given.plan.units.values()))  # as any table's own units are numbered
 
 
 def optional_plan(name: str, source: object, problem: Problem) -> Plan | None:
@@ -102,7 +118,8 @@ def _from_result(result: Result, instance: Instance) -> GivenPlan:
 
 def _of_run(given: GivenPlan, run: "Run") -> GivenPlan:
     by_hotroll = bool(run.summary.keys() & {"stopped_by", "start", "by_hotroll"})  # else it was only checked
-    return replace(given, earlier=run.instance if isinstance(run.instance, Pool) else None, by_hotroll=by_hotroll)
+    earlier = run.instance if isinstance(run.instance, Pool) else None
+    return replace(given, earlier=earlier, by_hotroll=by_hotroll, run=run)
 
 
 def _with_run_beside(given: GivenPlan, path: Path) -> GivenPlan:
@@ -117,7 +134,7 @@ def _with_run_beside(given: GivenPlan, path: Path) -> GivenPlan:
     except InputError:  # the file is a plan without it
         return given
     if path.name not in layout.RESULT_FILES:
-        return replace(_of_run(given, run), by_hotroll=given.by_hotroll)
+        return replace(_of_run(given, run), by_hotroll=given.by_hotroll, run=run if given.by_hotroll else None)
     edited = edits_in(folder, run).edited_files()
     if edited and path.name not in edited:
         log.warning("%s is read, but %s beside it has been edited; name that, or the folder", path, edited[0])

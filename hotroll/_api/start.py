@@ -35,7 +35,7 @@ class Start:
     repeated: tuple[str, ...] | None
 
     def no_worse(self, found: Plan) -> Plan:
-        """The search's plan, or the start where that keeps the rules and is the better of the two.
+        """The search's plan, numbered like the start; or the start, where that keeps the rules and is the better.
 
         Where holds and rules are at odds the search may end by breaking either, and then the holds come first.
         """
@@ -46,6 +46,11 @@ class Start:
                 what,
             )
             return self.plan
+        if isinstance(self.instance, Pool):
+            from hotroll.model.numbering import numbered_like
+
+            ordered = Plan.of(self.plan.units.values(), self.instance.first_unit)
+            found = numbered_like(ordered, self.instance, found, self.holds)
         before, after = check(self.instance, self.plan), check(self.instance, found)
         dearer = after.objective + self.holds.move_cost(self.plan, found) > before.objective
         return self.plan if before.feasible and (not after.feasible or dearer) else found

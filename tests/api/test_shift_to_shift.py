@@ -54,7 +54,49 @@ def test_without_a_keep_slabs_that_have_left_are_only_gone(caplog):
 def test_a_slab_that_has_left_from_among_the_kept_is_gone_with_a_warning(caplog):
     result = replan(["a2", "a4", *B, *C], morning(), keep_slabs=3)
     assert (result.sequences[0], result.summary["start"]["dropped"]) == (["a1", "a2", "a4"], ["a3"])
-    assert "no longer has a3, among the kept slabs" in caplog.text
+    assert "no longer has a3, but still has a2 before it" in caplog.text
+
+
+@pytest.mark.parametrize("keep", [0, 1, 2])
+def test_a_slab_that_the_mill_passed_over_is_named(caplog, keep):
+    replan(["a1", "a4", *B, *C], morning(), keep_slabs=keep)
+    assert "no longer has a2, a3, but still has a1 before it" in caplog.text
+
+
+def test_a_unit_that_has_left_from_among_the_kept_slabs_is_explained():
+    with pytest.raises(hotroll.InputError, match=r"unit 2 .* left the input, and a3, a4 before .* keep at most 2"):
+        replan(A[2:] + C, morning(), keep_slabs=3)
+    assert units_of(replan(A[2:] + C, morning({}), {}, keep_slabs=2))[1][:4] == A
+
+
+@pytest.mark.parametrize(("keep", "warned"), [(1, False), (2, True)])
+def test_kept_slabs_that_break_a_rule_are_named(caplog, keep, warned):
+    replan(A + B + C, [["a2", "a1", *A[2:]], B, C], keep_slabs=keep, generations=1)
+    assert (
+        "the kept slabs break a hard rule; keep fewer, or allow it: unit 1, slabs a2 to a1" in caplog.text
+    ) == warned
+
+
+def test_units_that_nothing_orders_keep_the_starts_numbers():
+    for seed in range(3):
+        result = replan(A + B + C, [C[::-1], A[::-1], B[::-1]], seed=seed)
+        assert (result.sequences, result.summary["start"]["moved"]) == ([C, A, B], [])
+
+
+def test_a_run_that_is_checked_against_its_export_keeps_its_marks_and_its_sheet(tmp_path):
+    left = [*A, *B, *C[1:], "n1"]
+    result = replan(left, morning(), language="zh", out=tmp_path)
+    for plan in (tmp_path, tmp_path / "plan.xlsx"):
+        checked = hotroll.check(export(left), plan)
+        assert checked.plan["plan_change"] == result.plan["plan_change"]
+        assert checked.summary["printing"] == {"language": "zh"}
+
+
+def test_a_replan_is_edited_with_what_was_rolled_or_says_that_it_lacks_that(tmp_path, caplog):
+    result = replan(B[2:] + C, morning(), keep_units=2, out=tmp_path / "run")
+    assert units_of(hotroll.WorkingPlan(hotroll.Problem(tmp_path / "run")).result()) == units_of(result)
+    hotroll.WorkingPlan(hotroll.Problem(shutil.copy(tmp_path / "run/plan.csv", tmp_path)))
+    assert "its unit 2 counts as unit 1" in caplog.text
 
 
 def test_rolled_slabs_count_towards_their_units_limits():

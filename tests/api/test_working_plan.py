@@ -5,6 +5,7 @@ import pytest
 
 import hotroll
 from hotroll import InputError, WorkingPlan
+from tests.api.shifts import export
 
 A, B = ["a1", "a2", "a3", "a4"], ["b1", "b2", "b3", "b4"]
 
@@ -152,3 +153,14 @@ def test_columns_lists_guesses_sheets_and_samples(tmp_path):
         ({"from_weight": "Weight (t)"}, True),
         (None, False),
     ]
+
+
+def test_a_plan_that_is_mended_on_opening_says_so(caplog):
+    plan = hotroll.WorkingPlan(hotroll.check(export(A + B), [A, [*B, "a1"]]))
+    assert (plan.state["units"], "repeats a slab" in caplog.text) == ([A[1:], [*B, "a1"]], True)
+
+
+def test_a_plan_made_on_the_board_is_no_mills_plan():
+    problem = export(A, {})
+    made = hotroll.WorkingPlan(problem).move(A, 1).result()
+    assert "note" not in hotroll.check(problem, [A], baseline=made).summary["baseline"]

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from hotroll._api.editing.arrangement import Arrangement
 from hotroll._api.holding import Request
-from hotroll._api.plans import edited_plan, given_plan
+from hotroll._api.plans import edited_plan, given_plan, own_plan
 from hotroll._api.problem import Problem
 from hotroll._api.result import Result
+from hotroll._api.rolled import as_read_now, rolled_before
 from hotroll._api.start import start_from
 from hotroll.io.source import rules_of
 from hotroll.model import arguments
@@ -52,7 +53,10 @@ def opened(source: object, rules: object, start: object, keep_slabs: int) -> Ope
         raise InputError("`rules` are for a Result; give a problem's rules to Problem")
     pool = _pool(source._instance)
     if start is None:
-        return Opened(_arranged(pool, source._own_plan or Plan({})).keeping(keep_slabs))
+        own = own_plan(source)
+        if own and (since := rolled_before(own, pool)) is not pool:
+            pool, own = since, own.read_for(since)
+        return Opened(_arranged(pool, own.plan if own else Plan({})).keeping(keep_slabs))
     given = given_plan("start", start, source)
     begun = start_from(given, pool, Request(keep_slabs=keep_slabs))
     now = _arranged(_pool(begun.instance), begun.plan)
@@ -75,7 +79,6 @@ def _from_run(run: Run, edited: Plan | None, rules: Rules | None) -> Opened:
 
 
 def _under_rules(pool: Pool, rules: Rules) -> Pool:
-    from hotroll._api.rolled import as_read_now
     from hotroll.io.tables.reread import reread
 
     if rules == pool.rules:
@@ -97,4 +100,7 @@ def _arranged(pool: Pool, plan: Plan) -> Arrangement:
     """A plan made by hand may repeat a slab, skip a unit's number, or misplace the slabs that are rolled."""
     homes = plan.homes() | dict.fromkeys(pool.rolled.begun, 0)
     units = [tuple(m for m in dict.fromkeys(unit) if homes[m] == n) for n, unit in sorted(plan.units.items())] or [()]
-    return Arrangement(pool, tuple(filter(None, [pool.rolled.begun + units[0], *units[1:]])))
+    now = Arrangement(pool, tuple(filter(None, [pool.rolled.begun + units[0], *units[1:]])))
+    if list(now.units) != [unit for _, unit in sorted(plan.units.items())]:
+        log.warning("the plan repeats a slab or misplaces a rolled one; each is taken once, and the rolled ones first")
+    return now

@@ -21,6 +21,8 @@ def run_of(opened: Opened, now: Arrangement, found: Run | None, language: object
         changes = list(marks(pool, plan, previous))
         new, gone = (tuple(mark.slab_id for mark in changes if mark.plan_change == kind) for kind in ("new", "gone"))
         facts["start"] = Start(pool, plan, now.holds, previous, gone, ()).facts(plan) | {"inserted": new}
+    if now.units != opened.arrangement.units:
+        facts["by_hotroll"] = True
     facts |= printing_facts(pool, language, print_columns, summary)
     run = build_run(pool, plan, facts=facts, baseline=baseline, previous=previous)
     logs = {name: table for name, table in found.tables.items() if name in _OF_THE_SEARCH} if found else {}
