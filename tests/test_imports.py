@@ -16,7 +16,7 @@ SEARCH = {"runtime", "coordinator", "islands", "model"}
 MAY_IMPORT = {
     "__main__": {"cli"},
     "cli": {"hotroll", "board", "model"},
-    "board": {"hotroll", "model"},
+    "board": {"hotroll", "io", "model"},
     "hotroll": {"_api", "sweeps", *SEARCH},
     "_api": {"sweeps", "io", "bound", *SEARCH},
     "sweeps": {"io", *SEARCH},
@@ -75,6 +75,8 @@ def test_ray_stays_in_its_place():
 def test_the_command_line_and_the_board_use_only_the_public_interface():
     for module in (module for module in TREES if layer(module) in ("cli", "board")):
         outside = {source for source in OWN[module] if layer(source) != layer(module)} - {"hotroll.board"}
+        if layer(module) == "board":  # it edits a rules file as text, and has a field for each declared key
+            outside -= {"hotroll.io.text", "hotroll.model.rules"}
         assert outside <= {"hotroll", "hotroll.model.options", "hotroll.model.uri", "hotroll.model.wording"}, module
         names = {name for source, name in imports(module) if source == "hotroll" and name}
         for node in ast.walk(TREES[module]):

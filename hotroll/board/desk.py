@@ -50,6 +50,7 @@ class Desk:
         self.lock = threading.RLock()
         self.store = Store(self.folder)
         self.search = Search(running=False)
+        self.typed_at: int | None = None  # the revision at which a spell of typing, undone as one, may go on
         self.read = lru_cache(maxsize=4)(self._read)
         self._show(self.store.step(self.store.index.at))
 
@@ -78,6 +79,7 @@ class Desk:
             if self.search.running:
                 raise RefusedError("busy", status=409)
             if str(revision) != str(self.store.index.revision):  # as from a second tab
+                self.typed_at = None
                 raise RefusedError("stale", status=409)
             yield
 
@@ -120,7 +122,7 @@ class Desk:
             "rules_faulty": index.typed is not None or reading.trouble.startswith(f"{RULES}:"),
             "trouble": reading.trouble,
             "notes": reading.notes,
-            "warnings": reading.warnings,
+            "warnings": [*filter(None, [step.rules_warning]), *reading.warnings],
             "advice": step.advice,
             "undo": step.what if index.at > 0 else "",
             "redo": self.store.step(index.at + 1).what,

@@ -12,6 +12,7 @@ from hotroll.board import rules, rules_text
 from hotroll.board.desk import RULES, Desk
 from hotroll.board.errors import RefusedError
 from hotroll.board.store import Source, Step
+from hotroll.io.text import Loaded, read_decoded
 
 MAX_FILE = 64 * 2**20
 
@@ -95,21 +96,23 @@ def fit_rules(desk: Desk) -> None:
 
 def _open_file(desk: Desk, name: str, data: bytes, keep_slabs: int | None, place: Path) -> None:
     if name.lower().endswith(".toml"):
-        rules.open_text(desk, name, _decoded(name, data))
+        rules.open_text(desk, name, *_rules_in(name, data))
         return
-    source = Source(desk.store.keep(name, data))
+    typed, source = desk.store.index.typed, Source(desk.store.keep(name, data))
     if keep_slabs is not None:
         with desk.store.scratch() as scratch:
-            desk.plan_to_hand_on().result().save(scratch / "earlier")
+            desk.plan.result().save(scratch / "earlier")
             source = replace(source, earlier=_copy_of_run(desk, scratch / "earlier"), keep_slabs=keep_slabs)
         if desk.step.source:
             source = replace(source, **desk.step.source.format)
     step = replace(desk.step, what="open", source=source, plan=None, advice=[])
     beside = [file for file in (place.with_suffix(".toml"), place.with_name(RULES)) if _is_within(desk, file)]
     if beside and step.rules_origin != "given":
-        text = _decoded(beside[0].name, _content(beside[0]))
-        step = replace(step, rules=text, rules_name=beside[0].name, rules_origin="given")
+        text, warning = _rules_in(beside[0].name, _content(beside[0]))
+        step = replace(step, rules=text, rules_name=beside[0].name, rules_origin="given", rules_warning=warning)
     desk.take(_fitted(desk, step))
+    if typed is not None:  # rules that did not suit the last export may be meant for this one
+        rules.open_text(desk, "", typed)
 
 
 def _open_run(desk: Desk, copy: str, folder: Path) -> None:
@@ -119,6 +122,8 @@ def _open_run(desk: Desk, copy: str, folder: Path) -> None:
 
 def _copy_of_run(desk: Desk, folder: Path) -> str:
     files = {name: Path(path) for name, path in hotroll.load(folder).files.items() if name != "report.html"}
+    if links := [name for name in files if (folder / name).exists() and not _is_within(desk, folder / name)]:
+        raise InputError(f"{folder.name}: {links[0]} is a link out of the board's folder; put a copy in its place")
     return desk.store.keep(folder.name or "run", {n: path.read_bytes() for n, path in files.items() if path.is_file()})
 
 
@@ -134,7 +139,7 @@ def _with_fitted_rules(desk: Desk, step: Step) -> Step:
     assert step.source
     path, given = desk.store.inputs / step.source.path, rules_text.columns_in(step.rules)
     text = hotroll.init(path, columns=given, **step.source.format)
-    return replace(step, rules=text, rules_name="", rules_origin="fitted")
+    return replace(step, rules=text, rules_name="", rules_origin="fitted", rules_warning="")
 
 
 def _export(desk: Desk) -> Source:
@@ -149,12 +154,13 @@ def _content(file: Path) -> bytes:
     return file.read_bytes()
 
 
-def _decoded(name: str, data: bytes) -> str:
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        raise RefusedError("not_utf8", name) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _rules_in(name: str, data: bytes) -> tuple[str, str]:
+    """A rules file's text, and a warning if its encoding is a guess."""
+    text, encoding, inferred = read_decoded(Loaded(name, data))
+    if not text.strip():  # on the board, no text means no limits
+        raise InputError(f"{name}: the file is empty; write rules in it, or open another")
+    guess = f"{name} is not UTF-8 and is read as {encoding}. If its text under Rules is wrong, save it as UTF-8."
+    return text, guess if inferred else ""
 
 
 def _openable(desk: Desk) -> dict[str, Path]:

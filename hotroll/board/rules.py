@@ -12,6 +12,7 @@ def view(desk: Desk) -> dict[str, Any]:
     faults = rules_text.faults(desk.read(desk.step.source, text).trouble, text)
     return {
         "text": text,
+        "form": rules_text.FORM,
         "values": rules_text.values(text),
         "faults": [asdict(fault) for fault in faults],
         "in_force": desk.store.index.typed is None,
@@ -19,11 +20,13 @@ def view(desk: Desk) -> dict[str, Any]:
 
 
 def set_text(desk: Desk, text: str) -> None:
-    _offer(desk, "typing", text, desk.step.rules_name)
+    goes_on, before = desk.typed_at == desk.store.index.revision, desk.step
+    _offer(desk, "typing", text, before.rules_name, replacing=goes_on)
+    desk.typed_at = desk.store.index.revision if goes_on or desk.step is not before else None
 
 
-def open_text(desk: Desk, name: str, text: str) -> None:
-    _offer(desk, "rules", text, name)
+def open_text(desk: Desk, name: str, text: str, warning: str = "") -> None:
+    _offer(desk, "rules", text, name, warning)
 
 
 def set_field(desk: Desk, key: str, value: str) -> None:
@@ -43,16 +46,13 @@ def _text(desk: Desk) -> str:
     return desk.step.rules if typed is None else typed
 
 
-def _offer(desk: Desk, what: str, text: str, name: str) -> None:
-    step, index = desk.step, desk.store.index
+def _offer(desk: Desk, what: str, text: str, name: str, warning: str = "", *, replacing: bool = False) -> None:
+    step = desk.step
     trouble = desk.read(step.source, text).trouble
     if text == step.rules:
         desk.note(typed=None)
     elif trouble.startswith(f"{RULES}:") or (trouble and not desk.reading.trouble):
         desk.note(typed=text)
     else:
-        # A spell of typing is undone as one.
-        goes_on = what == step.what == "typing" and index.at == len(index.steps) - 1
-        desk.take(
-            replace(step, what=what, rules=text, rules_name=name, rules_origin="given", advice=[]), replacing=goes_on
-        )
+        step = replace(step, what=what, rules=text, rules_name=name, rules_origin="given", rules_warning=warning)
+        desk.take(replace(step, advice=[]), replacing=replacing)

@@ -10,9 +10,12 @@ from tomlkit.exceptions import TOMLKitError
 
 from hotroll.board.desk import RULES
 from hotroll.board.errors import RefusedError
+from hotroll.model.rules import KEYS, LIMIT_TABLES, PRICEABLE_RULES
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.[0-9]+)?|inf")
-_TABLES = ("units", "same_width", "warm_up", "body", "soft")
+# The form's fields, by table.
+FORM = {table: [key.name for key in KEYS.values() if key.table == table] for table in LIMIT_TABLES}
+FORM["soft"] = list(PRICEABLE_RULES)
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def values(text: str) -> dict[str, dict[str, str]] | None:
         data = _document(text).unwrap()
     except RefusedError:
         return None
-    tables = {name: data[name] for name in _TABLES if isinstance(data.get(name), dict)}
+    tables = {name: data[name] for name in FORM if isinstance(data.get(name), dict)}
     return {name: {key: str(value) for key, value in table.items()} for name, table in tables.items()}
 
 
@@ -52,7 +55,7 @@ def columns_in(text: str) -> dict[str, Any]:
 def with_typed(text: str, path: str, typed: str) -> str:
     """Set a field of the form, or leave it out if blank. What is no number goes in as text, to be shown as a fault."""
     table, _, name = path.partition(".")
-    if table not in _TABLES or not name:
+    if table not in FORM or not name:
         raise RefusedError("bad_request", path)
     typed = typed.strip()
     return _with(text, table, {name: tomlkit.value(typed) if _NUMBER.fullmatch(typed) else typed or None})

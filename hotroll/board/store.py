@@ -50,6 +50,7 @@ class Step:
     rules: str = ""
     rules_name: str = ""  # of the file or run that they came from, if they did
     rules_origin: Literal["none", "fitted", "given"] = "none"  # with none yet, `rules` has only [columns]
+    rules_warning: str = ""  # on reading their file, for as long as they are as it had them
     plan: dict[str, Any] | None = None  # a `WorkingPlan.state`; None for the source's own plan
     advice: list[str] = field(default_factory=list)  # of the search that made the plan
 

@@ -8,11 +8,11 @@ import sys
 import pytest
 
 import hotroll
-from hotroll.board import opened, opening
+from hotroll.board import opened, opening, server
 from tests.board.support import Client, RefusalError, serving
 
 ROUTES = {"/": None, "/board.js": None, "/plotly.js": None, "/workbook": None, "/report": None}
-ROUTES |= {"/upload": b"x", "/api/state": "{}", "/api/undo": "{}", "/nowhere": None}
+ROUTES |= {"/upload": b"x", "/nowhere": None} | {f"/api/{name}": "{}" for name in server.QUESTIONS | server.CHANGES}
 
 
 def test_only_its_own_page_with_the_token_is_answered(board):
@@ -49,6 +49,10 @@ def test_it_reads_and_writes_only_under_its_folder(board, folder):
         with pytest.raises(RefusalError, match="no_such_file"):
             board.change("open", name=name)
     board.change("open", name="known")
+    (folder / "known" / "plan.csv").unlink()
+    (folder / "known" / "plan.csv").symlink_to(outside)
+    with pytest.raises(RefusalError, match=r"plan\.csv is a link"):
+        board.change("open", name="known")
     for name in ("../a.csv", str(folder.parent / "a.csv"), "..\\a.csv", "..", ".board", "", "nul.csv", "a\0.csv"):
         with pytest.raises(RefusalError, match="bad_name"):
             board.upload(name, b"x")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import hotroll
+from hotroll.board import rules_text
 from tests.board.support import serving
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -112,7 +113,9 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
             assert (result.sequences, result.objective) == (board.units, shown_objective(page))
 
 
-def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path):
+def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path, monkeypatch):
+    for table in ("body", "soft"):
+        monkeypatch.setitem(rules_text.FORM, table, [*rules_text.FORM[table], "untranslated"])
     lines = [f"unit,slab_id,width_mm,thickness_mm,hardness,length_m,{AWKWARD}"]
     lines += [f"{1 + i // 3},{name},{1500 - 10 * i},3,2,500,{AWKWARD}" for i, name in enumerate([AWKWARD, *"bcdef"])]
     with serving(tmp_path) as board:
@@ -144,6 +147,9 @@ def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path):
             page.click("#tab-charts")
             expect(page.locator("#timeline")).to_contain_text("宽度")
             page.click("#tab-rules")
+            for key in ("body.untranslated", "soft.untranslated"):
+                expect(page.locator(f".field[title='{key}']")).to_have_text("untranslated")
+            expect(page.locator(".field[title='units.max_slabs']")).to_have_text("最多块数")
             page.fill("#text", f"[units]\ncount = {AWKWARD}")
             expect(page.locator("#lines .wrong")).to_have_text("2")
             expect(page.locator("#faults")).to_contain_text(AWKWARD)

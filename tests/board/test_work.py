@@ -108,9 +108,56 @@ def test_a_file_that_cannot_be_read_says_why_and_can_be_undone(board):
         assert board.upload(name, data)["trouble"].startswith(name)
         assert board.ask("columns")["fields"] == []
         assert board.change("undo")["plan"] == plan
-    for name, code in {"a.vrp": "bad_kind", "gbk.toml": "not_utf8"}.items():
-        with pytest.raises(RefusalError, match=code):
-            board.upload(name, "# 规则".encode("gbk"))
+    for name, cause in {"a.vrp": "bad_kind", "empty.toml": "the file is empty"}.items():
+        with pytest.raises(RefusalError, match=cause):
+            board.upload(name, b"\r\n")
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-16", "utf-16-le", "utf-8-sig"])
+def test_rules_are_read_in_the_encodings_that_the_command_line_reads(folder, encoding):
+    text = '# 热轧厂的轧制规则\n[[zone]]\nname = "宽度大的板坯先轧"\nto_position = 3\n'
+    (folder / "slabs.toml").write_bytes(data := text.replace("\n", "\r\n").encode(encoding))
+    with serving(folder) as board:
+        beside = board.change("open", name="slabs.csv")
+        assert board.ask("rules")["text"] == text
+        board.change("open", name="known")
+        uploaded = board.upload("slabs.toml", data)
+    assert "宽度大的板坯先轧" in {breach["name"] for breach in uploaded["plan"]["breaches"]}
+    for state in (beside, uploaded):
+        assert any("slabs.toml is not UTF-8" in each for each in state["warnings"]) == (encoding == "gbk")
+
+
+def test_rules_that_suit_only_the_next_export_come_into_force_with_it(board):
+    board.change("open", name="known")
+    assert board.upload("new.toml", b'[columns]\nwidth_mm = "Coil width"\n')["rules_faulty"]
+    state = board.upload("new.csv", DOUBTFUL)
+    assert (state["rules_faulty"], state["trouble"]) == (False, "")
+    assert board.ask("slabs")["columns"]["width_mm"] == [1510, 1400]
+
+
+def test_a_spell_of_typing_is_one_step_and_ends_at_a_save_or_another_tab(board):
+    seen = board.change("open", name="known")["revision"]
+    text = board.ask("rules")["text"]
+    for added in ("# a", "[", "# ab"):
+        board.change("set_rules", text=text + added)
+    board.change("save", name="saved")
+    board.change("set_rules", text=text + "# abc")
+    with pytest.raises(RefusalError, match="stale"):
+        board.ask("set_rules", revision=seen, text=text + "# other")
+    board.change("set_rules", text=text + "# other")
+    for added in ("# abc", "# ab", ""):
+        board.change("undo")
+        assert board.ask("rules")["text"] == text + added
+
+
+def test_a_downloaded_workbook_opens_as_it_was_edited(board):
+    revision = board.change("open", name="known")["revision"]
+    (first, second), edited = board.units, io.BytesIO()
+    book = openpyxl.load_workbook(io.BytesIO(board.send("/workbook", revision=revision).data))
+    book["Plan"]["B2"] = 2.5
+    book.save(edited)
+    board.upload("edited.xlsx", edited.getvalue())
+    assert board.units == [[first[1], first[0], *first[2:]], second]
 
 
 def test_faulty_rules_are_shown_in_place_and_never_used(board, folder):
@@ -223,12 +270,14 @@ def test_work_stored_in_format_1_opens_and_a_damaged_store_is_explained(tmp_path
             pass
 
 
-def test_the_page_has_both_languages_for_every_rule_limit_and_refusal():
+def test_the_page_has_both_languages_for_all_that_it_says():
     text = (ASSETS / "words.js").read_text(encoding="utf-8")
     quoted = r'\s*"((?:[^"\\]|\\.)*)",?\s*'
     words = {key: pair for key, *pair in re.findall(rf'^  "?([\w.]+)"?: \[{quoted}{quoted}\]', text, re.M)}
     code = "".join(file.read_text(encoding="utf-8") for file in [*ASSETS.iterdir(), *ASSETS.parent.glob("*.py")])
     used = re.findall(r'(?:say\(|Refusal\(|RefusedError\(|data-word=)"(\w+)"', code)
-    assert {*used, *KEYS, *(f"rule_{rule}" for rule in RULES)} - words.keys() == set()
+    assert set(used) - words.keys() == set()
+    named = {key for key in words if "." in key or key.startswith("rule_")}  # a rule need not be, but none is stale
+    assert named <= {*KEYS, *(f"rule_{rule}" for rule in RULES)}
     for key, (english, chinese) in words.items():
         assert sorted(re.findall(r"\{\d\}", english)) == sorted(re.findall(r"\{\d\}", chinese)), key

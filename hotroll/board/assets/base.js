@@ -29,6 +29,10 @@ function say(key, ...facts) {
   return text.replace(/\{(\d)\}/g, (_, i) => (typeof facts[i] === "number" ? number(facts[i]) : facts[i]));
 }
 
+// A rule or a limit that has no translation goes by its own name.
+const ruleName = (rule) => (WORDS[`rule_${rule}`] ? say(`rule_${rule}`) : rule);
+const limitName = (table, name) => (WORDS[`${table}.${name}`] ? say(`${table}.${name}`) : name);
+
 // `kind` is a tag with its classes, as in "div.row.hard". Children that are null or false are left out.
 function make(kind, properties = {}, ...children) {
   const [tag, ...classes] = kind.split(".");

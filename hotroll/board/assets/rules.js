@@ -2,44 +2,35 @@
 
 const TYPING_PAUSE = 500;
 const LINE_HEIGHT = 19;
-const ALWAYS_HARD = ["rule_each_slab_once", "rule_unit_count"];
 
 let typingTimer = null;
 let wrongLines = new Map();
 let formLanguage = "";
 
-function formFields(table) {
-  const keys = Object.keys(WORDS);
-  if (table !== "soft") return keys.filter((key) => key.startsWith(`${table}.`)).map((key) => [key, key]);
-  return keys
-    .filter((key) => key.startsWith("rule_") && !ALWAYS_HARD.includes(key))
-    .map((key) => [`soft.${key.slice(5)}`, key]);
-}
-
 // Built once, and then only filled in, so that the field being typed in keeps the focus.
-function buildForm() {
+function buildForm(form) {
   const fieldset = (table) => {
-    const fields = formFields(table).map(([key, word]) => {
+    const fields = form[table].map((name) => {
+      const [key, label] = [`${table}.${name}`, table === "soft" ? ruleName(name) : limitName(table, name)];
       const input = make("input", { name: key, inputMode: "decimal", autocomplete: "off" });
       input.onchange = () => {
         const value = input.value;
         act(() => change("set_field", { key, value }));
       };
-      return make("label.field", { title: key }, say(word), input, make("span.hard"));
+      return make("label.field", { title: key }, label, input, make("span.hard"));
     });
     const onchange = ({ target: { checked } }) => act(() => change("set_warm_up", { wanted: checked }));
     const box = table === "warm_up" && make("input", { type: "checkbox", id: "has-warm-up", onchange });
-    return make("fieldset", {}, make("legend", {}, make("label", {}, box, say(`table_${table}`))), ...fields);
+    const title = WORDS[`table_${table}`] ? say(`table_${table}`) : table;
+    return make("fieldset", {}, make("legend", {}, make("label", {}, box, title)), ...fields);
   };
-  at("form").replaceChildren(
-    make("div", {}, ...["units", "same_width", "warm_up", "body"].map(fieldset)),
-    fieldset("soft"),
-  );
+  const limits = Object.keys(form).filter((table) => table !== "soft");
+  at("form").replaceChildren(make("div", {}, ...limits.map(fieldset)), fieldset("soft"));
   formLanguage = language;
 }
 
-function fillForm({ values, faults }) {
-  if (formLanguage !== language) buildForm();
+function fillForm({ form, values, faults }) {
+  if (formLanguage !== language) buildForm(form);
   Object.assign(at("has-warm-up"), { checked: Boolean(values?.warm_up), disabled: !values });
   for (const input of at("form").querySelectorAll(".field input")) {
     const [table, name] = input.name.split(".");

@@ -9,7 +9,7 @@ let breachList = { key: "" };
 
 // The checker words its findings in English; in Chinese they are put together from its figures.
 function breachLines(breach) {
-  const title = [breach.unit !== null && placeName(breach.unit), breach.name || say(`rule_${breach.rule}`)];
+  const title = [breach.unit !== null && placeName(breach.unit), breach.name || ruleName(breach.rule)];
   const ids = breach.ends.join(" → ");
   const isTime = ["deadline", "not_available"].includes(breach.rule);
   const figures =

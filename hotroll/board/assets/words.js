@@ -320,8 +320,4 @@ const WORDS = {
     "“{0}”不能用作名称。请去掉斜杠、: * ? \" < > | 及首尾的点。",
   ],
   name_taken: ["{0} exists already. Choose another name.", "{0} 已存在，请换一个名称。"],
-  not_utf8: [
-    "{0} is not UTF-8. Save it as UTF-8, or paste its text under Rules.",
-    "{0} 不是 UTF-8 编码。请另存为 UTF-8，或把内容粘贴到“规则”中。",
-  ],
 };
