@@ -1,24 +1,28 @@
 """A clock fitted to the times at which a mill rolled its units."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
-from itertools import pairwise
-from statistics import mean, median
+from itertools import islice, pairwise
+from statistics import mean, median, median_low
 
 from hotroll.model.clock import LONGEST_ROLL_CHANGE_MIN, YEARS, Clock, Stoppage, in_seconds, lasting, to_the_second
 
 _USUAL_SECONDS = 20, 1800  # from one slab to the next
 _DELAY = 3  # times the usual gap; a longer one does not count towards the pace
 _SHORTEST_STOP_S = 20 * 60
+_FAULTY_ONE_IN = 10  # times, at most
 
 
-def fit_clock(units: Sequence[Sequence[datetime]]) -> Clock | None:
-    """`units` has each slab's start, in rolling order. None where these do not look like a mill's times."""
-    times = [time for unit in units for time in unit]
-    gaps = [in_seconds(after - before) for unit in units for before, after in pairwise(unit)]
-    if not gaps or times != sorted(times) or times[0].year not in YEARS or times[-1].year not in YEARS:
+def fit_clock(records: Sequence[Sequence[datetime | None]]) -> Clock | None:
+    """`records` has each slab's start by unit, in rolling order. None where these do not look like a mill's times."""
+    if not (times := _mended([time for unit in records for time in unit])):
+        return None
+    rest = iter(times)
+    units = [list(islice(rest, len(unit))) for unit in records]
+    if not (gaps := [in_seconds(after - before) for unit in units for before, after in pairwise(unit)]):
         return None
     if not _USUAL_SECONDS[0] <= (usual := median(gaps)) <= _USUAL_SECONDS[1]:
         return None
@@ -36,3 +40,32 @@ def fit_clock(units: Sequence[Sequence[datetime]]) -> Clock | None:
             if in_seconds(after - before) - work >= _SHORTEST_STOP_S:
                 stops.append(Stoppage(to_the_second(before + lasting(work)), after))
     return replace(clock, stops=tuple(stops))
+
+
+def _mended(times: Sequence[datetime | None]) -> list[datetime]:
+    """Records have a few blanks and slips. Such a slab follows the one before at the usual pace."""
+    good = _longest_rise({row: time for row, time in enumerate(times) if time and time.year in YEARS})
+    if len(good) < 2 or len(times) - len(good) > len(times) // _FAULTY_ONE_IN:
+        return []
+    steps = [(after - before) / (last - first) for (first, before), (last, after) in pairwise(good)]
+    usual, (first, begin) = median_low(steps), good[0]
+    if in_seconds(usual) > _USUAL_SECONDS[1]:
+        return []
+    mended = [begin - usual * (first - row) for row in range(first)]
+    for (row, time), (until, limit) in pairwise([*good, (len(times), datetime.max)]):
+        mended += (min(time + usual * later, limit) for later in range(until - row))
+    return mended if mended[0].year in YEARS else []
+
+
+def _longest_rise(times: dict[int, datetime]) -> list[tuple[int, datetime]]:
+    """The most rows whose times are in order, by patience sorting."""
+    ends: list[int] = []
+    before: dict[int, int | None] = {}
+    for row, time in times.items():
+        place = bisect_right(ends, time, key=times.__getitem__)
+        before[row], ends[place : place + 1] = ends[place - 1] if place else None, [row]
+    rise, last = [], ends[-1] if ends else None
+    while last is not None:
+        rise.append((last, times[last]))
+        last = before[last]
+    return rise[::-1]

@@ -73,18 +73,19 @@ def _clocks(table: SlabTable) -> Iterator[tuple[str, Clock]]:
     )
     columns = [name for name in (units[0][0].extra if units else ()) if not _NOT_ROLLING.search(name)]
     for column in sorted(columns, key=lambda name: not _START.search(name)):
-        cells = {slab.extra[column] for unit in units for slab in unit}
-        written = {cell: time for cell in cells if (time := parse_time(cell))} if parse_time(min(cells)) else {}
-        offsets = {time.offset for time in written.values()}
-        if len(written) < len(cells) or len(offsets) > 1:
+        cells = list(dict.fromkeys(slab.extra[column] for unit in units for slab in unit))
+        if not any(map(parse_time, cells[:5])):
+            continue
+        written = {cell: time for cell in cells if (time := parse_time(cell))}
+        offsets = {time.offset for time in written.values() if not time.date_only} or {None}
+        if len(offsets) > 1:
             continue
         stated = getattr(table.headers.get(column), "date_order", None)
         orders = [
             o for o in (None, *([stated] if stated else DATE_ORDERS)) if all(o in t.readings for t in written.values())
         ]
-        readings = (
-            [[written[slab.extra[column]].readings[order] for slab in unit] for unit in units] for order in orders
-        )
+        by_order = ({cell: time.readings[order] for cell, time in written.items()} for order in orders)
+        readings = ([[times.get(slab.extra[column]) for slab in unit] for unit in units] for times in by_order)
         clocks = set(filter(None, map(fit_clock, readings)))
         if len(clocks) > 1:
             line = shell_word(f"{column}={toml_value({'header': column, 'date_order': 'dmy'})}")

@@ -161,6 +161,17 @@ def test_a_fitted_clock_gives_back_the_mills_times(fit, tmp_path):
     assert [timing.start for unit in timings.values() for timing in unit] == times
 
 
+@pytest.mark.parametrize(("row", "cell"), [(0, ""), (2, "-"), (15, ""), (9, START), (2, START + timedelta(days=30))])
+def test_a_blank_or_a_slip_among_the_times_leaves_the_clock_as_it_is(fit, row, cell):
+    text, times = timed()
+    assert fit(text.replace(str(times[row]), str(cell)))[0].clock == fit(text)[0].clock is not None
+
+
+def test_no_clock_is_fitted_to_times_in_another_order_than_the_rows(fit):
+    header, *rows = timed()[0].splitlines()
+    assert fit("\n".join([header, *rows[4:], *rows[:4]]))[0].clock is None
+
+
 def test_no_clock_is_fitted_to_times_that_are_in_doubt(fit, caplog):
     assert fit(timed("%d/%m/%Y %H:%M:%S")[0])[0].clock is None
     assert "day and month could be swapped" in caplog.text
