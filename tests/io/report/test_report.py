@@ -182,6 +182,10 @@ def test_the_timeline_the_named_rules_and_a_replans_marks_are_shown(show):
     drawn = traces(page, "#timelines .js-plotly-plot")
     assert drawn["units"]["base"] == ["2024-01-01 06:14:00", "2024-01-01 07:09:00"]
     assert (drawn["units"]["x"], drawn["Stop"]["x"]) == ([5 * 60_000, 4 * 60_000], [40 * 60_000])
+    rows = "node => [node.layout.yaxis2.domain[1], node.layout.yaxis.domain[0]]"
+    stops_top, units_bottom = page.eval_on_selector("#timelines .js-plotly-plot", rows)
+    assert drawn["Stop"]["yaxis"] == "y2"
+    assert stops_top < units_bottom  # so that the hatching leaves the units' numbers clear
     assert drawn["late: &lt;i&gt;ship&lt;/i&gt; (1)"]["x"] == ["2024-01-01 07:12:00"]
     assert "8 of 9 slabs with a due date" in page.inner_text("#summary")
     assert page.locator("#rules tr.priced td").all_inner_texts()[::2] == ["<i>ship</i>", "60 an hour", "1"]

@@ -52,7 +52,7 @@ function drawTimeline(node, plan, span = [plan.units[0].start_at, plan.units.at(
   const floor = misses.length ? 0.32 : 0;
   return plot(node, [widthsInTime(plan), units, pauses, ...misses.map((miss, i) => missTrace(plan, miss, i))], {
     height: misses.length ? 330 : 250, margin: MARGIN, barmode: "overlay", hovermode: "closest", showlegend: true,
-    xaxis: axis("", { type: "date", range: span, anchor: misses.length ? "y3" : "y2", tickformat: days > 8 ? "%m-%d" : "%H:%M\n%Y-%m-%d" }),
+    xaxis: axis("", { type: "date", range: span, ticklabelstandoff: 6, anchor: misses.length ? "y3" : "y2", tickformat: days > 8 ? "%m-%d" : "%H:%M\n%Y-%m-%d" }),
     yaxis: axis("", { domain: [0.89, 1], range: [-0.5, 0.5], tickvals: [0], ticktext: [say(plan, "Unit")], ticklabelstandoff: 6, fixedrange: true }),
     yaxis2: axis(`${say(plan, "Width")} (mm)`, { domain: [floor, 0.86], range: [0.8 * low, 1.03 * high], nticks: 5, fixedrange: true }),
     yaxis3: axis(say(plan, "Hours off"), { domain: [0, 0.26], rangemode: "tozero", nticks: 4, fixedrange: true }),
