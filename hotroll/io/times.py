@@ -32,7 +32,7 @@ _DATES = [
 _OF_DAY = re.compile(
     r"[ ,t_:-]*(?P<before>上午|下午)? ?"
     r"(?:(?P<h>\d\d?)[:.时時点](?:(?P<m>\d\d?)(?:[:.分](?:(?P<s>\d\d?)(?:[.,](?P<part>\d+))?秒?)?)?)?"
-    r"|(?P<packed>\d{4}|\d{6})|(?P<hour>\d\d?)(?= ?[ap]))"
+    r"|(?P<packed>\d{4}|\d{6})|(?P<hour>\d\d?(?= ?[ap])|(?<=t)\d\d))"
     r" ?(?P<after>[ap]\.?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?",
     re.ASCII,
@@ -48,6 +48,7 @@ class WrittenTime(NamedTuple):
 def parse_time(text: str) -> WrittenTime | None:
     """None where `text` is no date in any order. A date alone is the start of its day."""
     text = " ".join(unicodedata.normalize("NFKC", text[:80]).casefold().removeprefix("'").split())
+    text = re.sub(r"^(\d{8,14})\.0+$", r"\1", text)  # pandas writes a column of numbers so if it has a blank
     date = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
     if date is None:
         return None

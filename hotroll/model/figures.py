@@ -1,7 +1,7 @@
 """The figures that a manager asks of a plan: tonnes, the share on time and the share charged hot."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -88,8 +88,19 @@ def is_hot_charge(deadline: Deadline) -> bool:
 
 
 def slab_tonnes(slabs: Sequence[Slab]) -> tuple[list[Decimal], bool]:
-    """Each slab's `weight_t` and True; or, unless all have one, the weights of their strips and False."""
-    texts = [slab.text(WEIGHT) for slab in slabs]
+    """Each slab's `weight_t` and True; or, unless all have one in tonnes, the weights of their strips and False."""
+    texts, strips = [slab.text(WEIGHT) for slab in slabs], list(map(strip_tonnes, slabs))
     if slabs and all(map(_PLAIN_NUMBER.fullmatch, set(texts))):  # it is only text unless a rule reads it
-        return [Decimal(text.replace(",", ".")) for text in texts], True
-    return [slab.width_mm * slab.thickness_mm * slab.length_m * STEEL_KG_PER_M3 / 10**9 for slab in slabs], False
+        weights = [Decimal(text.replace(",", ".")) for text in texts]
+        if are_tonnes(weights, strips):
+            return weights, True
+    return strips, False
+
+
+def strip_tonnes(slab: Slab) -> Decimal:
+    return slab.width_mm * slab.thickness_mm * slab.length_m * STEEL_KG_PER_M3 / 10**9
+
+
+def are_tonnes(weights: Iterable[Decimal], strips: Iterable[Decimal]) -> bool:
+    """Kilograms and pounds come to a thousand times what the strips weigh, or more."""
+    return sum(weights) <= 100 * sum(strips)

@@ -70,14 +70,14 @@ class EntryReader(ValueReader):
             )
             return OneOf(column)
         texts = frozenset(value.strip() for value in values if isinstance(value, str))
-        return OneOf(column, texts, frozenset(self.number(v, key, -LARGEST) for v in values if not isinstance(v, str)))
+        return OneOf(column, texts, frozenset(self.exact(v, key, -LARGEST) for v in values if not isinstance(v, str)))
 
     def between(self, column: str, data: Any, key: str) -> Between:
         faults = len(self.faults)
         ends: dict[str, Any] = {
             name: self.time(value, f"{key}.{name}")
             if isinstance(value, date) or _is_name(value)
-            else self.number(value, f"{key}.{name}", -LARGEST)
+            else self.exact(value, f"{key}.{name}", -LARGEST)
             for name, value in self.table(data, key, ("min", "max")).items()
             if not (isinstance(value, float | Decimal) and str(Decimal(value)) == str(INF if name == "max" else -INF))
         }

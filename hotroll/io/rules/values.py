@@ -7,6 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from numbers import Real
 from typing import Any
 
+from hotroll.io.tables.numbers import is_blurred
 from hotroll.io.times import EXAMPLE, parse_time
 from hotroll.model.clock import YEARS
 from hotroll.model.rules import INF, KEYS, Penalty
@@ -73,15 +74,27 @@ class ValueReader:
         rounded = number.quantize(Decimal("0.001"), ROUND_HALF_UP)
         return rounded.normalize() if rounded % 1 else Decimal(int(rounded))
 
+    def exact(self, value: Any, key: str, least: int = 0) -> Decimal:
+        """A number in a column's own measure, which may be so fine that rounding would make it another rule."""
+        faults, number = len(self.faults), self.number(value, key, least)
+        if len(self.faults) == faults and is_blurred(Decimal(str(value)), number):
+            unit = "a larger unit, such as t for kg" if key.endswith(".rate") else "a smaller unit, such as ppm for %"
+            cause = f"{Decimal(str(value)):f} would count as {number}, since numbers have three decimals"
+            self.fault(key, f"{cause}; round it, or give its column in {unit}")
+        return number
+
     def limit(self, value: Any, key: str) -> Decimal | int | None:
         name = key.rpartition(".")[2]
         whole = name.endswith(("_slabs", "_position", "_unit"))
         least, whole = (
             (KEYS[key].least, KEYS[key].whole) if key in KEYS else (int(whole and name != "min_slabs"), whole)
         )
+        faults = len(self.faults)
         number = self.number(value, key, least, unbounded=name.startswith(("max", "to_")))
         if number == INF:
             return None
+        if name in ("rate", "max_rise", "max_drop") and len(self.faults) == faults:
+            return self.exact(value, key)
         if whole and number % 1:
             self.fault(key, f"must be a whole number, not {number}")
         return int(number) if whole else number

@@ -14,6 +14,7 @@ _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _LARGEST = 10**9
 _ERROR = re.compile(r"#(?:ERROR!?|UNCALCULATED|N/A|NV|NAME\?|DIV/0!|(?:VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)")
 _THOUSANDTH = Decimal("0.001")
+_NOISE = Decimal("1e-9")  # what floating point leaves of a 0
 
 
 def _spelling(mark: str, grouping: str) -> re.Pattern[str]:
@@ -61,6 +62,11 @@ def rounded(value: Decimal) -> Decimal:
     """To three decimals, with one spelling for each value: 4, never 4.0 or 4E+0."""
     value = value.quantize(_THOUSANDTH, ROUND_HALF_UP)
     return Decimal(int(value)) if value == int(value) else value.normalize()
+
+
+def is_blurred(written: Decimal, counted: Decimal) -> bool:
+    """Whether rounding has moved a number by over 1%, as it does a steel's share of carbon or boron."""
+    return 100 * abs(written - counted) > abs(written) > _NOISE
 
 
 def decimal_mark(table: InputTable, columns: Iterable[Column], stated: str | None) -> str:

@@ -14,13 +14,14 @@ from hotroll.io.tables.guesses import guess_named
 from hotroll.io.tables.headers import parse_header
 from hotroll.io.tables.matching import ColumnsError
 from hotroll.io.tables.named_values import as_named, check_named_values
-from hotroll.io.tables.numbers import is_error, read_numbers, why_no_value
+from hotroll.io.tables.numbers import is_blurred, is_error, parse_number, read_numbers, why_no_value
 from hotroll.io.tables.table import Column, InputTable
 from hotroll.io.tables.times import read_durations, read_times
 from hotroll.io.tables.vocabulary import FIELDS, QUANTITIES
 from hotroll.model.clock import AVAILABLE, DURATION
 from hotroll.model.columns import ColumnUse, Reading, column_uses, selections
 from hotroll.model.errors import InputError
+from hotroll.model.figures import WEIGHT, are_tonnes, strip_tonnes
 from hotroll.model.problem import Slab
 from hotroll.model.rules import Rules
 from hotroll.model.selection import OneOf, selects
@@ -38,6 +39,7 @@ class RuledColumns:
     def __init__(self, table: InputTable, matched: Mapping[str, Column], rules: Rules) -> None:
         self._table, self._matched, self._rules = table, matched, rules
         self._uses = [*self._of_the_clock(), *column_uses(rules)]
+        self._summed = {total.column for total in rules.unit_total if total.is_plain}
         self.columns = {use.column: self._find(use) for use in self._uses}
         self.amounts: dict[str, list[Decimal | None]] = {}
         self.times: dict[str, list[datetime | None]] = {}
@@ -47,8 +49,7 @@ class RuledColumns:
 
     def read(self, quantities: Mapping[str, list[Any]], mark: str) -> None:
         """`quantities` are the built-in columns, which are read already."""
-        table, rules = self._table, self._rules
-        summed = {total.column for total in rules.unit_total if total.is_plain}
+        table, rules, summed = self._table, self._rules, self._summed
         limits = {use.column for use in self._uses if use.key in ("max_rise", "max_drop")}
         for name, column in self.read_as("number").items():
             if name in QUANTITIES:
@@ -61,6 +62,7 @@ class RuledColumns:
                     blank = "is blank" if name in summed else None
                     objection = (lambda limit: None if limit >= 0 else "0 or more") if name in limits else None
                     self.amounts[name] = read_numbers(table, column, mark, blank=blank, objection=objection)
+                self._warn_if_blurred(name, mark)
         self.times = read_times(table, self.read_as("time"), rules)
         for name, column in self.read_as("text").items():
             if name not in FIELDS:
@@ -69,10 +71,13 @@ class RuledColumns:
     def respell(self, extra: dict[str, list[str]]) -> None:
         """Numbers and times go out in one spelling, like the plan's own, and texts as the rules spell them."""
         texts = self.read_as("text")
-        for name in extra.keys() & self.amounts.keys() - texts.keys():
-            extra[name] = ["" if number is None else str(number) for number in self.amounts[name]]
-        for name in extra.keys() & self.times.keys() - texts.keys():
-            extra[name] = ["" if time is None else moment(time) for time in self.times[name]]
+        read: dict[str, Sequence[Decimal | datetime | None]] = {**self.amounts, **self.times}
+        for name in extra.keys() & read.keys():
+            cells = zip(extra[name], read[name], strict=True)
+            if name in texts:
+                extra[name] = ["" if value is None else text for text, value in cells]
+            else:
+                extra[name] = [_spelled(text, value, keep_zeros=name not in self._summed) for text, value in cells]
         for name in extra.keys() & texts.keys():
             extra[name] = as_named(extra[name], self._named(name))
 
@@ -98,7 +103,36 @@ class RuledColumns:
             blank = (i for i, slab in enumerate(slabs) if total.column and slab.number(total.column) is None)
             if rows := [table.numbers[i] for i in blank if selects(total.where, slabs[i])]:
                 table.warn(f"{total.column} is blank in {rows_named(rows)}, so {total.label(path)} counts 0 there.")
+        self._warn_of_blank_columns(slabs)
+        self._warn_of_odd_weights(slabs)
         self._warn_of_unread_clock()
+
+    def _warn_if_blurred(self, name: str, mark: str) -> None:
+        table, column = self._table, self.columns[name]
+        for cell, number in dict(zip(column.cells, self.amounts[name], strict=True)).items():
+            if number is not None and abs(number) < 1 and is_blurred(parse_number(cell, mark) or number, number):
+                table.warn(
+                    f"{quoted(cell)} in row {table.numbers[column.cells.index(cell)]} of {column.label} counts as "
+                    f"{number}, since numbers have three decimals. Give the column in a smaller unit, such as ppm."
+                )
+                return
+
+    def _warn_of_blank_columns(self, slabs: Sequence[Slab]) -> None:
+        """Selections and totals have warnings of their own, and a yard may well have all its slabs at hand."""
+        for use in self._uses:
+            if use.by.startswith(("step_limit", "deadline", "run")) and use.key != "where":
+                read = getattr(Slab, use.reading)
+                if all(read(slab, use.column) in (None, "") for slab in slabs):
+                    label = self.columns[use.column].label
+                    self._table.warn(f"{label} is blank in every row, so the {use.key} of {use.by} has no effect.")
+
+    def _warn_of_odd_weights(self, slabs: Sequence[Slab]) -> None:
+        weights = self.amounts.get(WEIGHT, [None])
+        if None not in weights and not are_tonnes(filter(None, weights), map(strip_tonnes, slabs)):
+            self._table.warn(
+                f"{self.columns[WEIGHT].label} is far above what the strips weigh in tonnes. The rules count it as it "
+                "is written, so give their limits in its unit."
+            )
 
     def _named(self, column: str) -> set[str]:
         return {value for use in self._uses if use.column == column for value in use.named}
@@ -161,6 +195,13 @@ class RuledColumns:
                 ):
                     line = toml_pair(name, table.name_of(column))
                     table.warn(f"{column.label} is only carried through. To plan by it, add {line} under [columns].")
+
+
+def _spelled(text: str, value: Decimal | datetime | None, keep_zeros: bool) -> str:
+    """Leading zeros mark a code, such as an order's number. Stored hashes of summed columns are without them."""
+    if isinstance(value, datetime):
+        return moment(value)
+    return "" if value is None else text if keep_zeros and text.isascii() and text.isdigit() else str(value)
 
 
 def _refuse_errors(table: InputTable, column: Column) -> None:

@@ -185,7 +185,7 @@ def _warn_if_doubtful(table: InputTable, each: _Parsed, times: list[datetime | N
         return
     start, label = rules.clock.start, each.column.label
     deadline = any(entry.column == each.name for entry in rules.deadline)
-    if deadline and all(written.date_only for written in each.cells.values()):
+    if deadline and not any(time.hour or time.minute or time.second for time in given.values()):
         table.warn(f"{label} has dates with no time of day, so each is the start of its day, 00:00.")
     if min(given.values()) - start > _FAR or start - max(given.values()) > _FAR:
         table.warn(f"all times in {label} lie over a year from clock.start, {moment(start)}. Check both.")

@@ -47,6 +47,7 @@ def due(*cells, rules=DUE, **columns):
             "20220102180500",
             20220102180500,
             20220102180500.0,
+            "20220102180500.0",
             "202201021805",
             "20220102T180500",
             "２０２２-０１-０２ １８：０５",
@@ -61,7 +62,7 @@ def test_a_time_is_read_however_it_was_saved(cell):
 
 def test_blanks_midnight_and_the_end_of_the_calendar():
     assert due("", "NaT", "0000-00-00 00:00:00", "-") == [None] * 4
-    assert due("2022-01-02 24:00", "2022/1/3 12:00 AM", "20220103") == [datetime(2022, 1, 3)] * 3
+    assert due("2022-01-02 24:00", "2022/1/3 12:00 AM", "20220103", "2022-01-03T00") == [datetime(2022, 1, 3)] * 4
     assert due("9999-12-31 23:59:59.999") == [datetime.max.replace(microsecond=0)]
 
 
@@ -151,6 +152,12 @@ def test_a_column_that_does_not_suit_its_entry_is_refused(rules, columns, words)
         (CLOCK, {"duration_s": [1.5]}, "about 1.5 s, which is implausible"),
         ("", {"available_at": [""]}, "add a [clock]"),
         (DUE, {"due_at": ["2022-01-03"]}, "start of its day"),
+        (DUE, {"due_at": [pd.Timestamp("2022-01-03")]}, "start of its day"),
+        (DUE, {"due_at": ["NaT"]}, 'every row, so the column of deadline[1] "due date" has no effect'),
+        ('[[step_limit]]\ncolumn = "width_mm"\nmax_drop = "t"', {"t": [""]}, "max_drop of step_limit[1] has no effect"),
+        ('[[run]]\nsame = "t"\nmin_slabs = 1', {"t": [""]}, "same of run[1] has no effect"),
+        ("[[zone]]\nwhere = { c = { max = 1 } }\nto_m = 1", {"c": ["0.0024"]}, 'row 1 of "c" counts as 0.002'),
+        ('[[plan_total]]\ncolumn = "weight_t"\nmax = 1', {"weight_t": [14130]}, "far above what the strips weigh"),
         (DUE, {"due_at": ["2024-01-03 06:00"]}, "over a year from clock.start"),
         ('[[zone]]\nname = "z"\nwhere = { grade = "sphc" }\nto_m = 1', {}, 'zone[1] "z" spells otherwise'),
         ("[[zone]]\nwhere = { width_mm = { max = 1.3 } }\nto_m = 1", {}, "no slab is selected by zone[1]"),
@@ -159,6 +166,27 @@ def test_a_column_that_does_not_suit_its_entry_is_refused(rules, columns, words)
 )
 def test_what_might_lift_a_rule_unnoticed_gets_a_warning(rules, columns, words):
     assert words in "".join(read(rules, grade=["SPHC"], **columns).warnings)
+
+
+def test_ordinary_values_get_no_warning():
+    rules = DUE + '[[plan_total]]\ncolumn = "weight_t"\nmax = 1\n[[step_limit]]\ncolumn = "c"\nmax_rise = 0.1'
+    assert read(rules, due_at=["2022-01-03", str(EVENING)], weight_t=[14.1, 14], c=[0.1234, 1e-17]).warnings == ()
+
+
+def test_a_code_that_is_selected_as_a_number_keeps_its_leading_zeros():
+    slabs = read("[[zone]]\nwhere = { order = { min = 7 } }\nto_m = 1", order=["007", "8.50"]).slabs
+    assert [(slab.text("order"), slab.number("order")) for slab in slabs] == [("007", 7), ("8.5", 8.5)]
+
+
+def test_what_counts_as_blank_to_one_rule_is_blank_to_a_selection_too():
+    rules = tomllib.loads(DUE + '[[zone]]\nwhere = { due_at = "" }\nfrom_position = 9')
+    problem = hotroll.Problem(pa.table(columns_of(due_at=["NaT", "2022/1/2 18:05", ""])), rules=rules)
+    assert [breach.slabs for breach in hotroll.check(problem, [["s0", "s1", "s2"]]).breaches] == [("s0",), ("s2",)]
+
+
+def test_kilograms_are_not_reported_as_tonnes():
+    problem = hotroll.Problem(pa.table(columns_of(kg=[14200])), rules={"columns": {"weight_t": "kg"}})
+    assert hotroll.check(problem, [["s0"]]).summary["figures"] == {"tonnes": 14.13, "weighed": False}
 
 
 def test_a_selection_may_go_by_times():
