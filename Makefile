@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/hotroll solve examples/slabs.csv --rules examples/rules.toml --out runs/demo --overwrite
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -100,7 +100,8 @@ FREEDOM = 0.8  # at the start, a mutation is this hot for each point that its pl
 BREACH_FREEDOM = 0.05  # at a breach it is never less, however cold the chain
 MIXING = 6  # noise in cutting a plan, over the number of parts: a few large parts do best mixed
 
-# Rolling by the clock
+# Rolling by a plant's rules and the clock
+INSISTING = 0.1  # the chance that optional slabs are inserted though each alone would do better in the yard
 DEALS = 8  # pairs of like slabs looked at in a step; most are turned down in a few instructions
 SORTING, UNSORTING = 0.5, 0.01  # the chance of a trade that gains nothing, as it puts two in order of time or not
 SHIFTS_GAIN = 0.1  # the chance of trying a move that pays only if the units that it shifts gain

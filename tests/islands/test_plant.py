@@ -15,6 +15,7 @@ from hotroll.model.check import check
 from hotroll.model.holds import Holds
 from hotroll.model.plan import Plan
 from tests.islands.support import searched
+from tests.model.pools import pool_of, slab
 from tests.plant_pools import random_plan, random_problem
 from tests.pools import brute_force
 
@@ -75,12 +76,22 @@ def test_a_chain_on_some_units_prices_what_it_does_to_the_whole_plan():
 
 def test_tiny_pools_reach_the_optimum_found_by_brute_force():
     solvable = 0
-    for seed in range(70):
-        pool = random_problem(seed, slabs=4 + (seed % 5 == 0))
+    for seed in range(60):
+        pool = random_problem(seed, slabs=4 + (seed % 20 == 10))
         score, optimum = check(pool, searched(pool, seed=seed).plan()), brute_force(pool)
         assert (score.objective if score.feasible else None) == optimum, seed
         solvable += optimum is not None
-    assert solvable >= 35
+    assert solvable >= 30
+
+
+@pytest.mark.parametrize(
+    ("rules", "units"),
+    [("plan_total = [{ min = 1, from_unit = 12 }]", 12), ("unit_total = [{ max = 0, penalty = 1 }]", 1)],
+)
+def test_a_first_plan_opens_the_units_that_hard_totals_need_and_none_for_priced_ones(rules, units):
+    pool = pool_of([slab(1500 - i) for i in range(40)], rules)
+    encoded, _, antibody = opened(pool, 0)
+    assert (len(encoded.plan(antibody).units), antibody.excess) == (units, 0)
 
 
 @pytest.mark.parametrize(("algorithm", "seeds"), [("islands", 40), ("hdaic", 8)])

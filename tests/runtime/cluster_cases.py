@@ -198,7 +198,7 @@ def test_a_node_with_another_hotroll_is_named(joined, tmp_path):
     (tmp_path / "hotroll").mkdir()
     (tmp_path / "hotroll/__init__.py").touch()
     (tmp_path / "hotroll/_version.py").write_text("__version__ = '0.0.1'")
-    joined.add_worker("old", PYTHONPATH=str(tmp_path))
+    joined.add_worker("old", PYTHONPATH=os.pathsep.join([str(tmp_path), str(Path(ray.__file__).parents[1])]))
     old = nodes()["old"]
     with pytest.raises(HotrollError, match=rf"{old[:8]}\) has hotroll 0\.0\.1, and this machine has"):
         run(Stop(time_limit=1), backend="ray")

@@ -22,7 +22,7 @@ def _units_filled(arrays: PoolArrays, slabs: Ints) -> float:
     ]
     if plant:
         totals = plant.totals[: plant.facts["unit_totals"][0]]
-        always = np.flatnonzero(totals["witness"] == 0)
+        always = np.flatnonzero(totals["hard"] & (totals["witness"] == 0))
         needs += (plant.amounts[slabs][:, always].sum(axis=0) / np.maximum(1, totals["most"][always])).tolist()
     return max(needs) * tuning.BUILD_SLACK
 
@@ -31,8 +31,10 @@ def opening_count(arrays: PoolArrays, units: list[Ints], yard: Ints, kept: int) 
     """Where it is free. A start gets more units only for slabs that cannot simply be inserted and cut off later."""
     missing, plant, size = yard[_required(arrays, yard)], arrays.plant, len(arrays.slabs)
     if not units:
-        opening = arrays.tables.kinds["earliest"][arrays.slabs["kind"][missing]].max(initial=0) - kept
-        return int(min(max(np.ceil(_units_filled(arrays, missing)), opening, size // 200), size) or 1)
+        last = arrays.tables.kinds["earliest"][arrays.slabs["kind"][missing]].max(initial=0)
+        if plant:
+            last = plant.totals["first"][(plant.totals["hard"] > 0) & (plant.totals["least"] > 0)].max(initial=last)
+        return int(min(max(np.ceil(_units_filled(arrays, missing)), last - kept, size // 200), size) or 1)
     if plant is None or not len(missing):
         return len(units)
     all_locked = all(

@@ -168,7 +168,7 @@ def insert_last(w: Work, split: int, breadth: int) -> bool:
     state = w.state[0]
     block, trial = w.loose[state.loose - 1], 2 * state.slots
     _survey_slots(w, block, split, breadth)
-    skip = w.kinds[block.kind].skip
+    skip = -1 if state.insisting else w.kinds[block.kind].skip
     best, chosen, tried = skip * block.count if skip >= 0 else NO_LIMIT, -1, -1
     for i in range(tuning.PLACES_SCORED):
         option = w.options[i]

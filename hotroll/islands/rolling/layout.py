@@ -62,7 +62,7 @@ UNIT = record(
 SLOT = record("number live shown seen")  # `live` is its accepted row; `shown` differs while it has a draft
 OPTION = record("estimate slot position portion")
 STATE = record(
-    "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping "
+    "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping insisting "
     "yard_change cost excess best_cost best_excess credit",
     seed=np.uint64,
 )

@@ -6,7 +6,7 @@ from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.drafts import cut, draft, find, member, neighbour, settle
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import YARD, Work
-from hotroll.islands.rolling.plant.whole import is_pinned
+from hotroll.islands.rolling.plant.whole import insists, is_pinned
 from hotroll.islands.rolling.score import score
 
 MOST_LOOSE = 32  # strings of blocks, draws from the yard, and one to sort with
@@ -94,8 +94,9 @@ def mutate(w: Work, s: int, position: int, allowed: int, temperature: float) -> 
                 if strings == 0:
                     break
     _sort_loose(w)
-    state.sloping = chance(state, tuning.SLOPING)
+    state.sloping, state.insisting = chance(state, tuning.SLOPING), insists(w)
     split = int(temperature * below(state, 64) / 32)
     while state.loose and insert_last(w, split, tuning.ROLLING_BREADTH):
         pass
+    state.insisting = False
     settle(w, allowed)

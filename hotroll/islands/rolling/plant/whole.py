@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from hotroll.islands import tuning
+from hotroll.islands.jit.chance import chance
 from hotroll.islands.jit.decorators import for_plant, kernel
 from hotroll.islands.rolling import layout
 from hotroll.islands.rolling.layout import Work
@@ -70,6 +72,14 @@ def whole_relief(w: Work, block: Any, other: Any) -> int:
 def is_untimely(w: Work, s: int) -> bool:
     """Whether slot `s` breaks a hard rule of the clock."""
     return w.plant.facts[0].timed != 0 and line_of(w, s).early + line_of(w, s).late > 0
+
+
+@for_plant
+def insists(w: Work) -> bool:
+    """Whether this mutation rolls all that it took from the yard: a rule may ask for two slabs or none."""
+    facts = w.plant.facts[0]
+    grouping = facts.runs > 0 or facts.totals > facts.unit_totals
+    return grouping and w.state[0].taken > 0 and chance(w.state[0], tuning.INSISTING)
 
 
 @for_plant
