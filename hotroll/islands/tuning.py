@@ -37,7 +37,7 @@ SPOILT = 2.0  # a chain that comes back worse by so many times its thermal noise
 # The schedule. Effort is islands times generations, for each thing to arrange.
 PLANS_POWER = 0.8  # below 1, so that more effort also cools each plan more slowly
 WINDOWS_BULK = 5  # times as much is there to arrange where slabs have windows, which slow a chain down
-MOST_ANTIBODIES = 8  # in a team; more would get too few grafts each
+MOST_ANTIBODIES = 32  # in a team: a small pool gains from many short coolings, but more would get too few grafts
 MOST_DONORS = 8  # that a team makes room for, where its own are fewer
 LEAST_COOLING, MOST_COOLING = 0.45, 0.92  # of a run; even a lone plan gains from being annealed afresh in places
 AMPLE_EFFORT = 1.35  # with less, a start is not heated fully
