@@ -27,7 +27,6 @@ from hotroll.model.wording import listed
 
 REQUIRED = ("slab_id", "width_mm", "thickness_mm", "hardness", "length_m")
 _DERIVED = re.compile(
-    r"plan_change|previous_unit|"
     r"position|section|start_m|breaches|penalty(?:_(?:width|thickness|hardness|transition|\w+_temp))?"
 )
 
@@ -97,8 +96,14 @@ def _heading(name: str, column: Column) -> Heading:
 
 def _drop_derived(table: InputTable, timed: bool) -> None:
     """Leave out what hotroll worked out for a plan, and give back the headers that made way for it."""
-    derived = re.compile(_DERIVED.pattern + "|start_at|end_at" * timed)
-    table.columns = [each for each in table.columns if each.header == "position" or not derived.fullmatch(each.header)]
+    derived = re.compile(_DERIVED.pattern + "|plan_change|previous_unit" + "|start_at|end_at" * timed)
+    # Carried columns stand before start_m. In a plan of release 0.1, or one with no clock, they may have these names.
+    end = next((place for place, each in enumerate(table.columns) if each.header == "start_m"), 0)
+    table.columns = [
+        each
+        for place, each in enumerate(table.columns)
+        if each.header == "position" or not (_DERIVED if place < end else derived).fullmatch(each.header)
+    ]
     for column in table.columns:
         former = column.header.removeprefix("input_")
         if derived.fullmatch(former.lower()) and former.lower() != "position":

@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from hotroll.io.rules import read_rules
+from hotroll.io.source import rules_of
 from hotroll.io.tables.slabs import read_slabs
 from hotroll.model.check import check
 from hotroll.model.errors import InputError
@@ -199,6 +200,20 @@ def test_windows_and_skip_penalties_may_be_blank_for_some_slabs(read):
     slabs = read(content).slabs
     assert slabs == (first, SLABS[1])
     assert type(slabs[0].earliest_unit) is int
+
+
+@pytest.mark.parametrize(
+    ("carried", "added"),
+    [
+        ("plan_change,previous_unit,start_at", "penalty_width,penalty,breaches"),
+        ("input_plan_change,input_previous_unit,input_start_at", "start_at,plan_change,previous_unit"),
+    ],
+    ids=["release 0.1", "a replan under a clock"],
+)
+def test_a_plan_keeps_the_users_columns_that_are_named_like_hotrolls(read, carried, added):
+    plan = f"unit,position,section,{HEADER},{carried},start_m,{added}\n1,1,body,007,1270,4.5,2,600,a,b,c,0,,,\n"
+    rules = rules_of({"clock": {"start": "2030-01-07 06:00:00", "slab_seconds": 100}})
+    assert read(plan, rules).slabs[0].extra == {"plan_change": "a", "previous_unit": "b", "start_at": "c"}
 
 
 def test_columns_settles_rival_headers_and_renames_carried_ones(read):
