@@ -118,6 +118,16 @@ def test_solving_leaves_what_is_locked_or_kept(plan):
     assert solved(plan.move(["a1"], 1).lock(keep_slabs=1))[0][0] == "a2"
 
 
+def test_a_solved_plan_records_its_move_penalty_until_it_is_edited(plan, tmp_path):
+    def recorded(plan):
+        return [plan.result().summary["start"][key] for key in ("move_penalty", "move_cost")]
+
+    solved = plan.move(["b1"], 1).solve(move_penalty=0.5, generations=20, backend="threads", islands=1)
+    solved.result().save(tmp_path)
+    assert recorded(solved) == recorded(WorkingPlan(hotroll.load(tmp_path))) == [0.5, 0.5]
+    assert recorded(solved.move(["a1"], 2)) == [0, 0]
+
+
 def test_a_run_under_other_rules_scores_as_its_table_does(slabs, tmp_path):
     import pyarrow as pa
 

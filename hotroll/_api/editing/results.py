@@ -21,6 +21,8 @@ def run_of(opened: Opened, now: Arrangement, found: Run | None, language: object
         changes = list(marks(pool, plan, previous))
         new, gone = (tuple(mark.slab_id for mark in changes if mark.plan_change == kind) for kind in ("new", "gone"))
         facts["start"] = Start(pool, plan, now.holds, previous, gone, ()).facts(plan) | {"inserted": new}
+        searched = found.summary.get("start", {}) if found else {}
+        facts["start"] |= {key: searched[key] for key in ("move_penalty", "move_cost") if key in searched}
     if now.units != opened.arrangement.units:
         facts["by_hotroll"] = True
     facts |= printing_facts(pool, language, print_columns, summary)
