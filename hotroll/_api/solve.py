@@ -153,7 +153,7 @@ def _start(problem: Problem, source: object, request: Request, algorithm: str) -
         return None
     if not isinstance(instance, Pool) and (names := [name for name in request.given if name != "keep_units"]):
         raise InputError(f"{instance.name}: is a routing problem, and {arguments.named(names)} is only for slab pools")
-    start = source if isinstance(source, Start) else start_from(given_plan("start", source, problem), instance, request)
+    start = start_from(given_plan("start", source, problem), instance, request)
     if algorithm != "islands" and not start.holds.only_keeps_units:
         raise InputError(f"{algorithm} keeps only whole units, and has no locks or move penalty; leave out `algorithm`")
     return start

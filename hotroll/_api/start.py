@@ -114,12 +114,6 @@ def start_from(given: GivenPlan, instance: Instance, request: Request) -> Start:
     return Start(instance, plan, holds, previous, tuple(dict.fromkeys(given.plan.unknown)), repeated)
 
 
-def held_start(pool: Pool, plan: Plan, holds: Holds) -> Start:
-    """A `start` for `solve`, from a caller that has a plan for `pool` as it is, and holds that this plan keeps."""
-    previous = {member_name(pool, member): number for member, number in plan.homes().items()}
-    return Start(pool, _without_repeats(plan), holds, previous, dropped=(), repeated=())
-
-
 def resumed_start(given: Start | None, instance: Instance, setup: Setup) -> Start | None:
     """A resumed run is bound by the start that it began with, whatever is given now."""
     from hotroll.io.run.origin import read_origin
