@@ -65,7 +65,7 @@ UNEVEN = [500, 500, 500, 1100]
 
 # slabs, rules, and a remedy that must be among those given
 CASES = {
-    "width gap": (*WIDTH_GAP, {"body.max_width_drop_mm": 480}),
+    "width_gap": (*WIDTH_GAP, {"body.max_width_drop_mm": 480}),
     "two width gaps, of which a second unit takes the larger": (
         table([1900, 1890, 1300, 1290, 979.5, 970]),
         {"units": {"count": 2}, "body": {"max_width_drop_mm": 100}},

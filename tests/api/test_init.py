@@ -9,7 +9,7 @@ import hotroll
 
 HEADER = "slab_id,width_mm,thickness_mm,hardness,length_m"
 TIGHT = {
-    "a triple change": f"{HEADER}\nA,1500,4,2,600\nB,1400,4,2,600\nC,1300,3.5,3,600\nD,1200,3.5,3,600\n",
+    "init_too_tight": f"{HEADER}\nA,1500,4,2,600\nB,1400,4,2,600\nC,1300,3.5,3,600\nD,1200,3.5,3,600\n",
     "nothing but triple changes": f"{HEADER}\nA,1500,5,1,600\nB,1400,4,2,600\nC,1300,3,3,600\n",
     "a rolled unit that widens": f"{HEADER},unit\nA,1500,4,2,600,1\nB,1300,3,3,600,1\nC,1400,5,1,600,1\n",
     "windows that clash": f"{HEADER},latest_unit\nA,1500,4,2,600,1\nB,1300,3,3,600,1\nC,1300,3,3,600,\n",

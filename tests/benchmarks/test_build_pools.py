@@ -35,7 +35,7 @@ def save(path, rows, headers=HEADERS):
 def records(units):
     """Two slabs in each unit, 10 mm apart; unit u is 1000 + u wide. Series ids come round again."""
     return [
-        [f"0{unit}{drop}", 9000 + unit % 4, 600.5, 1000 + unit - drop, 1280, 1400, 3.5, 3.501, 230, 2, 23.58]
+        [f"0{unit}{drop}", 9000 + unit % 4, 600.5, 1000 + unit - drop, 1111, 1222, 3.5, 3.456, 222, 2, 20.08]
         for unit in range(1, units + 1)
         for drop in (0, 10)
     ]
@@ -68,7 +68,7 @@ def test_generated_records_give_every_suite_its_files_and_a_loud_warning(source,
     assert "not 359,354" in err
     assert [len(SUITES[suite](tmp_path)) for suite in ("rolling", "rolling-basic", "windows")] == [4, 3, 1]
     pools = tmp_path / "rolling"
-    assert rolled(pools / "unit") == [[(1006, 3.5, 2, 601, 23.6), (996, 3.5, 2, 601, 23.6)]]
+    assert rolled(pools / "unit") == [[(1006, 3.5, 2, 601, 20.1), (996, 3.5, 2, 601, 20.1)]]
     assert [unit[0][0] for unit in rolled(pools / "shift")] == [1040, 1041, 1042]
     windows = [unit[0][-2:] for unit in rolled(pools / "week", "slabs_windows.csv")]
     assert (windows[0], windows[9], windows[49]) == ((1, 4), (7, 13), (47, 50))

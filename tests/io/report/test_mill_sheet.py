@@ -13,7 +13,7 @@ from tests.api.shifts import CLOCK, RULES, A, B, C, export, morning
 
 MANY_COLUMNS = Path(__file__).parents[2] / "api" / "cases" / "many_columns.xlsx"
 EXPORT = {"板坯号": ["01", "02"], "Width (in)": [60, 59.5], "目标厚度": [3, 3.25], "硬度": [2, 2]}
-EXPORT |= {"长度 (km)": [0.5914, 0.6005], "钢卷重量": ["23.58", "24.1"], "客户": ["甲", "乙"]}
+EXPORT |= {"长度 (km)": [0.7004, 0.6005], "钢卷重量": ["20.08", "24.1"], "客户": ["甲", "乙"]}
 
 
 def opened(result):
@@ -44,10 +44,10 @@ def printed_points(sheet):
 def test_it_has_the_exports_headers_and_units_of_measure_but_whole_metres():
     assert rows(opened(checked())["Mill sheet"])[:5] == [
         ["Unit", "Position", "板坯号", "Width (in)", "目标厚度", "硬度", "Length (m)", "钢卷重量", "Notes"],
-        ["Unit 1 (2 slabs · 47.7 t · 1,192 m)"],
-        [1, 1, "01", 60, 3, 2, 591, 23.58],
+        ["Unit 1 (2 slabs · 44.2 t · 1,301 m)"],
+        [1, 1, "01", 60, 3, 2, 700, 20.08],
         [1, 2, "02", 59.5, 3.25, 2, 601, 24.1],
-        ["In all: 2 slabs · 47.7 t · 1,192 m"],
+        ["In all: 2 slabs · 44.2 t · 1,301 m"],
     ]
 
 
@@ -59,7 +59,7 @@ def test_its_language_and_columns_stay_with_the_run(tmp_path):
     checked(out=tmp_path, language="zh", print_columns="客户，width (IN)，start_m")
     chosen = ["板坯号", "客户", "Width (in)"]
     assert top(language="en")[0] == ["Unit", "Position", *chosen, "Starts at (m)", "Notes"]
-    assert top() == [["单元", "顺序", *chosen, "起始位置 (m)", "备注"], ["单元 1 (2 块 · 47.7 吨 · 1,192 米)"]]
+    assert top() == [["单元", "顺序", *chosen, "起始位置 (m)", "备注"], ["单元 1 (2 块 · 44.2 吨 · 1,301 米)"]]
 
 
 @pytest.mark.parametrize(
