@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+COMMA := ,
 
 .PHONY: demo test lint clean
 
@@ -16,6 +17,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+kernels-%: $(VENV)/.installed
+	$(BIN)/python -m tests.kernels $*
+
 clean:
 	rm -rf $(VENV) runs/demo
 
@@ -29,8 +33,8 @@ $(VENV)/.installed: pyproject.toml | $(VENV)/.created
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-# The stem is an extra of pyproject.toml.
+# The stem names extras of pyproject.toml, with commas between them.
 $(VENV)/.installed-%: pyproject.toml | $(VENV)/.created
 	@echo "Installing hotroll and its $* tools into $(VENV)."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	@touch $@ $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_ARGS) --editable ".[$*]"
+	@touch $@ $(VENV)/.installed $(addprefix $(VENV)/.installed-,$(subst $(COMMA), ,$*))

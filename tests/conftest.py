@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -5,9 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from hotroll.islands import cache
+
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync", "--no-pings"]
 QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+gc.set_threshold(100_000)  # the libraries and the collected tests are millions of objects that last
 
 
 @pytest.fixture(scope="session")
@@ -35,6 +40,23 @@ def _ctrl_c_raises():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _kernels_are_verified_once():
+    """Each engine would read the whole cache for its checksums. Tests that damage a cache use one of their own."""
+    shared, is_ready, verified = cache.kernel_folder(), cache._is_ready, set()
+
+    def remembered(kernels):
+        if cache.kernel_folder() != shared:
+            return is_ready(kernels)
+        if kernels not in verified and is_ready(kernels):
+            verified.add(kernels)
+        return kernels in verified
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cache, "_is_ready", remembered)
+        yield
 
 
 @pytest.fixture(scope="module")

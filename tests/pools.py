@@ -2,13 +2,15 @@
 
 import random
 from decimal import Decimal
-from functools import cache
-from itertools import combinations, permutations
+from functools import cache, partial
+from itertools import accumulate, combinations, permutations, starmap
 
-from hotroll.model.check import check
+from hotroll.model.check import check, judge_unit
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Pool, Slab
 from hotroll.model.rules import PRICEABLE_RULES, Body, Rules, SameWidth, Transition, Units, UnitTotal, WarmUp
+
+NEVER = Decimal("Infinity")
 
 
 def random_pool(seed, size, strictness=0.25):
@@ -88,6 +90,22 @@ def _plans(pool):
 
 @cache
 def brute_force(pool):
-    """The least objective of a plan that keeps the hard rules, or None if there is none."""
-    scores = (check(pool, plan) for plan in _plans(pool))
-    return min((score.objective for score in scores if score.feasible), default=None)
+    """The least objective of a plan that keeps the hard rules, or None if there is none.
+
+    No cost is negative, so a plan is passed over if its units, each judged alone, break a rule or cost too much.
+    """
+    judge, best = cache(partial(judge_unit, pool)), NEVER
+
+    @cache
+    def alone(number, unit):
+        penalty, breaches = judge(number, unit)
+        return NEVER if any(each.hard for each in breaches) else penalty + sum(each.cost for each in breaches)
+
+    def may_win(plan):
+        costs = accumulate(starmap(alone, plan.units.items()))
+        return all(cost < best for cost in costs)
+
+    for plan in filter(may_win, _plans(pool)):
+        if (score := check(pool, plan, lambda _, *unit: judge(*unit))).feasible:
+            best = min(best, score.objective)
+    return None if best == NEVER else best

@@ -166,5 +166,5 @@ def test_the_examples_in_the_python_manual_run(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(blocks), names)
+    exec(re.sub(r"time_limit=\d\b", "time_limit=0.2", "\n".join(blocks)), names)  # the short limits run out
     assert names["better"].feasible

@@ -1,4 +1,4 @@
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -61,6 +61,7 @@ def test_tiny_instances_reach_the_optimum_found_by_brute_force():
             for order in permutations(range(1, 6))
             for count in ([routing.routes] if routing.routes else range(1, 6))
             for cuts in combinations(range(1, 5), count - 1)
+            if all(order[i] < order[j] for i, j in pairwise((0, *cuts)))  # the routes' own order does not count
         )
         best = min((not score.feasible, float(score.objective)) for score in (check(routing, plan) for plan in plans))
         score = check(routing, searched(routing, count=4, seed=seed).plan())

@@ -11,6 +11,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 import pyarrow.parquet as pq
 import pytest
 import ray
@@ -67,11 +68,18 @@ class Cluster:
             with contextlib.suppress(ProcessLookupError):
                 os.kill(process.pid, signal.SIGKILL)
 
+    def retire(self, name):
+        """A node that is asked to stop tells the head, which would be slow to miss a young one that was killed."""
+        (raylet,) = (child for child in psutil.Process(self.processes[name].pid).children() if child.name() == "raylet")
+        raylet.terminate()
+        wait_until(lambda: name not in nodes())
+
     def _start(self, name, *options, **environment):
         (self.home / name).mkdir()
         options += (f"--node-name={name}", f"--temp-dir={self.home / name}")  # nodes share no files of Ray's
         any_port = [f"--{name}-port=0" for name in ("min-worker", "max-worker", "dashboard-agent-listen")]
         command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
+        command += ["--include-log-monitor=false"]  # it relays the workers' output, which hotroll does not ask for
         notice_deaths_soon = {
             "RAY_health_check_initial_delay_ms": "10000",  # on a busy machine, a starting node answers late
             "RAY_health_check_period_ms": "500",
@@ -209,9 +217,8 @@ def test_a_lost_head_is_an_exception_that_names_resume(cluster, tmp_path, monkey
         wait_until((tmp_path / "checkpoint.arrow").exists)
         cluster.kill("head")
 
-    cluster.kill("old")
     with ray_session(ADDRESS):
-        wait_until(lambda: "old" not in nodes())
+        cluster.retire("old")
     monkeypatch.setenv("RAY_gcs_rpc_server_reconnect_timeout_s", "3")
     options = replace(OPTIONS, islands=1)
     with pytest.raises(HotrollError, match=r"connection to Ray was lost.* with `resume`"):

@@ -115,7 +115,7 @@ def test_a_signal_while_ray_starts_leaves_no_traceback_and_nothing_behind(run, n
 @pytest.mark.parametrize("victim", ["raylet", "gcs_server"])
 def test_a_lost_node_or_head_gives_status_2_and_the_way_to_go_on(run, victim):
     solve = ["solve", "examples/slabs.csv", "--rules", "examples/rules.toml", "--out", run.out]
-    notice_soon = {"RAY_gcs_rpc_server_reconnect_timeout_s": "3"}
+    notice_soon = {"RAY_gcs_rpc_server_reconnect_timeout_s": "3", "RAY_health_check_period_ms": "500"}
     run.process = python("-m", "hotroll", *solve, "--islands", 1, "--time-limit", 1000, **notice_soon)
     run.wait_for_checkpoint()
     (doomed,) = (process for process in run.processes if process.name() == victim)

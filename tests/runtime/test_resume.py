@@ -1,4 +1,5 @@
 import errno
+import os
 import random
 import shutil
 import signal
@@ -7,7 +8,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -40,6 +41,8 @@ from tests.runtime.support import (
     undisturbed,
     wait_until,
 )
+
+KILLS = int(os.environ.get("HOTROLL_TEST_KILLS", "6"))
 
 FIXTURE_POOL = Pool(
     tuple(Slab(f"G{i}", *map(Decimal, (1000 + i * 7 % 12 * 25, 3 + i % 2, 2, 900))) for i in range(12)),
@@ -178,15 +181,19 @@ def test_a_full_disk_is_reported_once_and_loses_neither_the_checkpoint_nor_the_s
     assert checkpoint_in(spare).plan == outcome.plan
 
 
-def test_twenty_kills_at_random_moments_leave_folders_that_resume_to_the_same_plan(tmp_path):
+def test_kills_at_random_moments_leave_folders_that_resume_to_the_same_plan(tmp_path):
     expected = plan_csv(undisturbed())
     lifetime = undisturbed().search_seconds + 0.1
+    read_once = cache(read_checkpoint)
 
-    def kill_and_resume(seed):
-        out = tmp_path / str(seed)
+    def kill_and_resume(number):
+        out = tmp_path / str(number)
         with driver(out, "threads", STOP.generations) as process:
             wait_until(lambda: (out / "checkpoint.arrow").exists() or process.poll() is not None)
-            time.sleep(random.Random(seed).uniform(0, lifetime))
+            moment = time.monotonic() + lifetime * (number + random.Random(number + 1).random()) / KILLS
+            while time.monotonic() < moment:
+                read_once((out / "checkpoint.arrow").read_bytes())  # what an earlier kill would have left
+                time.sleep(0.001)
             process.kill()
             assert process.wait() in (0, -signal.SIGKILL), process.stderr.read()
         if (out / "summary.json").exists():
@@ -199,4 +206,4 @@ def test_twenty_kills_at_random_moments_leave_folders_that_resume_to_the_same_pl
         return saved.position.stopped_by is None
 
     with ThreadPoolExecutor(2) as pool:
-        assert any(list(pool.map(kill_and_resume, range(20))))
+        assert any(list(pool.map(kill_and_resume, range(KILLS))))

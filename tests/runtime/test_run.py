@@ -72,7 +72,8 @@ def test_a_target_ends_the_run_at_the_first_feasible_plan_that_meets_it():
     assert check(POOL, outcome.plan).feasible
 
 
-def test_no_improvement_ends_the_run_once_the_elite_has_stood_still():
+def test_no_improvement_ends_the_run_once_the_elite_has_stood_still(monkeypatch):
+    monkeypatch.setattr("hotroll.runtime.pace.default_time_limit", lambda _: 0.5)  # the length of a round of cooling
     outcome = run(Stop(no_improvement=2))
     before, last = elite_rows(outcome)[-2:]
     assert (outcome.stopped_by, before.objective) == ("no_improvement", last.objective)

@@ -15,21 +15,34 @@ from hotroll.sweeps.page import input_listing, sweep_page
 from tests.api.shifts import CLOCK, RULES, A, B, C, export
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Every page opens in this one, which keeps Plotly compiled."""
+    return browser.new_page(offline=True)
+
+
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     file, faults = tmp_path / "report.html", []
-    page = browser.new_page(viewport={"width": 1300, "height": 900}, offline=True)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: request.url != file.as_uri() and faults.append(request.url))
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda request: request.url != file.as_uri() and faults.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size({"width": 1300, "height": 900})
 
     def show(html):
         file.write_text(html, encoding="utf-8")
-        page.goto(file.as_uri())
-        return page
+        tab.goto(file.as_uri())
+        return tab
 
     yield show
-    page.close()
+    tab.evaluate("new Promise(requestAnimationFrame)")  # takes in the last events
+    tab.mouse.move(0, 0)
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert faults == []
 
 
