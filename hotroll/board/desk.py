@@ -91,8 +91,9 @@ class Desk:
         self.step, self._plan = step, plan
 
     def edit(self, what: str, plan: WorkingPlan, advice: list[str] | None = None) -> None:
-        if what == "solve" or plan.state != self.plan.state:
-            self.take(replace(self.step, what=what, plan=plan.state, advice=advice or []), plan)
+        state = plan.state
+        if what == "solve" or state != self.plan.state:
+            self.take(replace(self.step, what=what, plan=state, advice=advice or []), plan)
 
     def note(self, **changes: Any) -> None:
         """A change that is no step."""

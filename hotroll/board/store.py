@@ -7,7 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -98,7 +98,7 @@ class Store:
     def add(self, step: Step, *, replacing: bool, typed: str | None) -> None:
         """Make it the latest step, after the present one or in its place."""
         index, number = self.index, self.index.revision + 1
-        self.write(self._steps / f"{number}.json", json.dumps(asdict(step)).encode())
+        self.write(self._steps / f"{number}.json", json.dumps(step, default=vars).encode())
         steps = [*index.steps[: index.at + (not replacing)], number][-MAX_STEPS:]
         saved = {key: name for key, name in index.saved.items() if int(key) in steps}
         self.update(steps=steps, at=len(steps) - 1, revision=number, saved=saved, typed=typed)
@@ -108,7 +108,7 @@ class Store:
 
     def update(self, **changes: Any) -> None:
         """Memory changes only once the disk has."""
-        values = asdict(self.index) | changes
+        values = vars(self.index) | changes
         self.write(self.home / "board.json", json.dumps({"format_version": FORMAT_VERSION, **values}).encode())
         self.index = Index(**values)
 

@@ -71,6 +71,8 @@ def lasting(seconds: Decimal) -> timedelta:
 
 
 def to_the_second(time: datetime) -> datetime:
+    if not time.microsecond:
+        return time
     whole = time.replace(microsecond=0)
     is_last = whole.replace(tzinfo=None) == datetime.max.replace(microsecond=0)
     return whole + timedelta(seconds=time.microsecond >= 500_000 and not is_last)

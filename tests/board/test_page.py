@@ -46,6 +46,14 @@ def rows(page, pane):
     return page.locator(".pane").nth(pane).locator(".row")
 
 
+def drawn(page):
+    """All that the tiles and the rows hold, in a form that does not depend on how they came to hold it."""
+    return page.locator(":is(.tile, .row), :is(.tile, .row) *").evaluate_all(
+        """(nodes) => nodes.map((node) => [
+          node.textContent, [...node.attributes].map(({ name, value }) => [name, value.split(" ").sort()]).sort()])"""
+    )
+
+
 def shown_objective(page):
     return float(page.inner_text("#score-objective").replace(",", ""))
 
@@ -111,6 +119,28 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
         for plan in (tmp_path / "board" / "today", workbook):
             result = hotroll.check(problem, plan)
             assert (result.sequences, result.objective) == (board.units, shown_objective(page))
+
+
+def test_after_a_drag_the_page_is_as_if_drawn_afresh(browser, board):
+    board.change("open", name="known")
+    a, b = board.units
+    with showing(browser, board) as page:
+        rows(page, 0).nth(2).hover()
+        page.mouse.down()
+        rows(page, 1).nth(5).hover(position={"x": 90, "y": 2})
+        expect(page.locator("#ghost")).to_contain_text("Objective")
+        page.mouse.up()
+        expect(rows(page, 1).nth(5)).to_contain_text(a[2])
+        expect(page.locator(".rows:focus .row.chosen")).to_contain_text(a[2])
+        assert board.units == [a[:2] + a[3:], [*b[:5], a[2], *b[5:]]]
+        assert shown_objective(page) == board.state["plan"]["verdict"]["objective"]
+
+        page.keyboard.press("Escape")
+        expect(page.locator(".row.chosen")).to_have_count(0)
+        renewed = drawn(page)
+        page.reload()
+        page.wait_for_selector(".row")
+        assert drawn(page) == renewed
 
 
 def test_keys_alone_edit_a_plan_and_users_text_stays_text(browser, tmp_path, monkeypatch):

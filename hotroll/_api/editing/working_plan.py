@@ -19,11 +19,11 @@ from hotroll.model import arguments
 from hotroll.model.arguments import Location
 from hotroll.model.check import check, judge_unit
 from hotroll.model.errors import InputError
-from hotroll.model.plan import Score
 
 Part = Literal["verdict", "plan", "slabs", "rules", "charts"]
 
 _UNITS_CACHED = 4096
+_SCORES_CACHED = 16  # a move that is made has mostly just been tried
 
 
 class WorkingPlan:
@@ -45,7 +45,8 @@ class WorkingPlan:
         self._opened: Opened = opened(source, rules, start, arguments.whole("keep_slabs", keep_slabs, 0))
         self._now = self._opened.arrangement
         # A move changes two units at most. The plans made from this one share these, and they go with the last.
-        self._judge = lru_cache(_UNITS_CACHED)(judge_unit)
+        judge = lru_cache(_UNITS_CACHED)(judge_unit)
+        self._score = lru_cache(_SCORES_CACHED)(lambda now: check(now.pool, now.plan, judge))
         self._unit_view = lru_cache(_UNITS_CACHED)(views.unit_view)
         run = self._opened.run
         is_as_run = run is not None and (run.instance, run.plan) == (self._now.pool, self._now.plan)
@@ -164,9 +165,6 @@ class WorkingPlan:
         if not free:
             raise InputError("every slab is locked in the yard, so there is nothing to plan; unlock some")
         return self._with(now.moved(free[:1], now.new_unit, None))
-
-    def _score(self, arrangement: Arrangement) -> Score:
-        return check(arrangement.pool, arrangement.plan, self._judge)
 
     def _ids(self, members: Iterable[int]) -> list[str]:
         return [self._now.pool.slabs[member].slab_id for member in members]

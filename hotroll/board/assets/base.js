@@ -37,9 +37,40 @@ const limitName = (table, name) => (WORDS[`${table}.${name}`] ? say(`${table}.${
 function make(kind, properties = {}, ...children) {
   const [tag, ...classes] = kind.split(".");
   const node = Object.assign(document.createElement(tag), properties);
-  node.classList.add(...classes.filter(Boolean));
+  if (classes.length) node.classList.add(...classes.filter(Boolean));
   node.append(...children.filter((child) => child !== null && child !== undefined && child !== false));
   return node;
+}
+
+// As `replaceChildren`, but those that are there already are left alone, and so need no new layout.
+function fill(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.childNodes]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstChild;
+  for (const child of children) {
+    if (child === next) next = next.nextSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
+// Fills with what looks like `children`. An old child stays if it equals the new one in its place, and is brought up
+// to date if it has a new one's id. Either keeps its handlers, which therefore must not hold on to the plan.
+function renew(parent, children) {
+  const olds = [...parent.childNodes];
+  const byName = new Map(olds.map((old) => [old.id, old]));
+  const kept = children.map((child, i) => {
+    const old = child.id ? byName.get(child.id) : olds[i];
+    if (old?.isEqualNode(child)) return old;
+    if (!old || !child.id) return child;
+    for (const name of new Set([...old.getAttributeNames(), ...child.getAttributeNames()])) {
+      const value = child.getAttribute(name);
+      if (value === null) old.removeAttribute(name);
+      else if (value !== old.getAttribute(name)) old.setAttribute(name, value);
+    }
+    renew(old, [...child.childNodes]);
+    return old;
+  });
+  fill(parent, kept);
 }
 
 const button = (label, onclick, more = {}) => make("button", { type: "button", onclick, ...more }, label);
@@ -80,8 +111,8 @@ async function ask(name, given = {}) {
   return (await request(`/api/${name}`, {}, { method: "POST", body: JSON.stringify(given) })).json();
 }
 
-async function change(name, given = {}) {
-  await adopt(await ask(name, { ...given, revision: state.revision }));
+async function change(name, given = {}, arrange = undefined) {
+  await adopt(await ask(name, { ...given, revision: state.revision }), arrange);
 }
 
 // Work is done in turn, so that each of several quick keys acts on what the one before left.

@@ -1,7 +1,7 @@
 // Choosing and dragging with a pointer. While slabs hover over a place, the checker says what dropping them would do.
 
 const DRAG_AFTER = 5; // pixels
-const DOUBLE_CLICK = 400; // ms; rows are drawn anew on a click, so the browser's own event would not come
+const DOUBLE_CLICK = 400; // ms; a click may draw its row anew, and the browser's own event would then not come
 const EDGE = 26;
 
 let drag = null;
@@ -78,7 +78,7 @@ function scrollAtEdges() {
   hover();
 }
 
-function lift() {
+function lift(pointer) {
   Object.assign(drag, { slabs: view.chosen, line: make("div"), timer: setInterval(scrollAtEdges, 40) });
   view.cut = drag.slabs;
   at("ghost").replaceChildren(
@@ -86,7 +86,7 @@ function lift() {
     drag.line,
   );
   at("ghost").hidden = false;
-  document.body.classList.add("dragging");
+  at("ghost").setPointerCapture(pointer); // for its cursor; a class on the body would restyle the whole page
   drawChoice();
 }
 
@@ -96,8 +96,7 @@ function endDrag() {
     clearInterval(drag.timer);
     view.cut = [];
     at("ghost").hidden = true;
-    document.body.classList.remove("dragging");
-    drawChoice();
+    for (const row of document.querySelectorAll(".row.lifted")) row.classList.remove("lifted");
   }
   drag = null;
 }
@@ -119,14 +118,14 @@ PANES.forEach((pane, i) => {
     event.preventDefault();
     pane.rows.focus();
   };
-  // The row under the pointer has been replaced by now, and the browser would give the focus to nothing.
+  // The row under the pointer may have been replaced by now, and the browser would give the focus to nothing.
   pane.rows.onmousedown = (event) => event.target !== pane.rows && event.preventDefault();
 });
 
 addEventListener("pointermove", (event) => {
   if (!drag) return;
   if (!drag.slabs && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < DRAG_AFTER) return;
-  if (!drag.slabs) lift();
+  if (!drag.slabs) lift(event.pointerId);
   Object.assign(drag, { x: event.clientX, y: event.clientY });
   hover();
 });

@@ -36,7 +36,7 @@ function goToPane(i) {
 }
 
 function goToUnit(by) {
-  const places = [...units().map((unit) => unit.unit), YARD];
+  const places = allPlaces();
   showPlace(places.at((places.indexOf(view.panes[view.active]) + by) % places.length));
   goToRow(0);
 }

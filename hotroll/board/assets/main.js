@@ -6,7 +6,8 @@ let watching = false;
 const noticed = new Set();
 const solveSettings = { seconds: "", move_penalty: "" };
 
-async function adopt(next) {
+// `arrange` may set the view for the new plan, so that it is drawn only once.
+async function adopt(next, arrange) {
   const wasPool = pool;
   if (next.plan && next.pool !== pool?.pool) {
     pool = await ask("slabs");
@@ -15,7 +16,8 @@ async function adopt(next) {
     const longest = most(pool.columns.slab_id.map((id) => id.length));
     document.body.style.setProperty("--id", `${Math.min(8.5 * longest + 50, 190)}px`); // with room for a tag
   }
-  if (String(wasPool?.columns.slab_id) !== String(pool?.columns.slab_id)) Object.assign(view, { chosen: [], cut: [] });
+  if (wasPool !== pool && String(wasPool?.columns.slab_id) !== String(pool.columns.slab_id))
+    Object.assign(view, { chosen: [], cut: [] });
   if (next.revision !== state?.revision) {
     before = state?.name === next.name && state.plan?.units.length ? state.plan.verdict : null;
     view.places = null;
@@ -24,16 +26,24 @@ async function adopt(next) {
   next.plan?.yard.sort((a, b) => widths[b] - widths[a] || gauges[b] - gauges[a]); // as a unit would take them
   state = next;
   language = state.language || language;
+  if (state.plan) findHomes();
+  arrange?.();
   await draw();
   if (state.solving && !watching) watchSearch();
 }
 
-function drawHeader() {
-  document.documentElement.lang = language === "zh" ? "zh-CN" : "en";
-  document.title = state.name ? `${state.name} · hotroll` : "hotroll";
+function drawWords(tag) {
+  document.documentElement.lang = tag;
   for (const node of document.querySelectorAll("[data-word]")) node.textContent = say(node.dataset.word);
   for (const node of document.querySelectorAll("[data-hint]"))
     node.placeholder = node.ariaLabel = say(node.dataset.hint);
+}
+
+function drawHeader() {
+  const tag = language === "zh" ? "zh-CN" : "en";
+  if (document.documentElement.lang !== tag) drawWords(tag);
+  const title = state.name ? `${state.name} · hotroll` : "hotroll";
+  if (document.title !== title) document.title = title;
   at("name").textContent = state.name ?? "hotroll";
   at("saved").textContent = state.saved
     ? say("saved_as", state.saved)
@@ -93,6 +103,7 @@ async function draw() {
   if (page === "plan") {
     drawOverview();
     drawPanes();
+    PANES.forEach((_, i) => drawInSight(i));
   }
   if (page === "charts") await drawCharts();
   if (page === "rules") await drawRules();
@@ -190,6 +201,5 @@ addEventListener("drop", (event) => {
   event.preventDefault();
   act(() => uploadAll(files, null));
 });
-addEventListener("resize", () => state && view.tab === "plan" && act(draw));
 
 act(async () => adopt(await ask("state")));

@@ -34,10 +34,13 @@ function insist(slabs, place, row) {
 
 async function send(slabs, place, beforeId, pane) {
   const row = homes.get(slabs[0])[1];
-  await change("move", moveRequest(slabs, place, beforeId));
-  view.cut = [];
-  if (place === YARD && !view.panes.includes(YARD)) goToRow(row);
-  else reveal(slabs, pane);
+  const follows = place !== YARD || view.panes.includes(YARD);
+  await change("move", moveRequest(slabs, place, beforeId), () => {
+    view.cut = [];
+    if (follows) turnTo(slabs, pane);
+  });
+  if (follows) showCursor();
+  else goToRow(row);
 }
 
 // `pane` shows where they went, unless the other list does already.

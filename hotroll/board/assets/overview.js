@@ -9,7 +9,7 @@ function coffinOf(unit, scale) {
   const marks = state.plan.breaches.filter((breach) => breach.unit === unit.unit);
   const key = JSON.stringify([pool.pool, unit.members, scale, marks.map(({ rows, hard }) => [rows, hard])]);
   if (coffins.get(unit.unit)?.key !== key) coffins.set(unit.unit, { key, picture: drawCoffin(unit, marks, scale) });
-  return coffins.get(unit.unit).picture;
+  return coffins.get(unit.unit).picture.cloneNode(true);
 }
 
 function drawCoffin(unit, marks, scale) {
@@ -23,15 +23,17 @@ function drawCoffin(unit, marks, scale) {
 }
 
 function tile(place, kind, title, ...children) {
-  const node = make(`button.tile.${kind}`, { title, tabIndex: -1, onclick: () => showPlace(place) }, ...children);
+  const properties = { id: `tile-${place}`, title, tabIndex: -1, onclick: () => showPlace(place) };
+  const node = make(`button.tile.${kind}`, properties, ...children);
   node.dataset.place = place;
   return node;
 }
 
 function drawOverview() {
   const scale = { widest: pool.widest, longest: 5000 * Math.ceil(most(units().map((unit) => unit.length_m)) / 5000) };
-  at("tiles").replaceChildren(
-    ...units().map((unit) => {
+  renew(
+    at("tiles"),
+    units().map((unit) => {
       const name = make("b.grow", {}, placeName(unit.unit));
       const top = make(
         "div.bar",
@@ -50,7 +52,7 @@ function drawOverview() {
   );
   const omits = units().length && state.plan.breaches.some((breach) => breach.rule === "each_slab_once");
   const onclick = () => act(() => moveSlabs(view.chosen, newUnit()));
-  at("spare").replaceChildren(
+  renew(at("spare"), [
     make(
       "button.tile",
       { id: "new-unit", title: say("new_unit_hint"), tabIndex: -1, onclick },
@@ -58,7 +60,7 @@ function drawOverview() {
       say("new_unit"),
     ),
     tile(YARD, omits ? "broken" : "", "", make("b", {}, number(state.plan.yard.length)), say("yard")),
-  );
+  ]);
   markTiles(false);
 }
 

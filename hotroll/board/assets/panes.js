@@ -1,18 +1,20 @@
 // Two lists of slabs, each a unit or the yard. Only the rows in sight exist, so a yard of any size scrolls alike.
 
 const ROW = 22;
+const SPARE = 8; // rows beyond each end of those in sight
 const DEAR = 50; // points of a step that stands out
 const MAIN_COLUMNS = ["slab_id", "width_mm", "thickness_mm", "hardness", "length_m"];
 const PANES = [...document.querySelectorAll(".pane")].map((node) => {
   const [bar, head, sheet] = [make("div.bar"), make("div.head"), make("div")];
   const rows = make("div.rows", { tabIndex: 0, role: "listbox", ariaMultiSelectable: true }, sheet);
   node.append(bar, head, rows);
-  return { node, bar, head, rows, sheet, showing: null };
+  return { node, bar, head, rows, sheet, showing: null, headed: "", top: 0, height: 0 };
 });
 
 let homes = new Map(); // each slab's [unit, row]
 
 const units = () => state.plan?.units ?? [];
+const allPlaces = () => [...units().map((unit) => unit.unit), YARD];
 const unitAt = (place) => units().find((unit) => unit.unit === place);
 const slabsAt = (place) => (place === YARD ? state.plan.yard : (unitAt(place)?.members ?? []));
 const placeName = (place) => (place === YARD ? say("yard") : say("unit", place));
@@ -23,10 +25,13 @@ const dayAndTime = (time) => time.slice(5, 16).replace("T", " ");
 const unitFacts = (unit) =>
   say("unit_facts", unit.slabs, number(unit.length_m / 1000, 1), Math.round(unit.tonnes), unit.penalty);
 
+function findHomes() {
+  homes = new Map(allPlaces().flatMap((place) => slabsAt(place).map((slab, row) => [slab, [place, row]])));
+}
+
 // After a change, units may have gone, and the chosen slabs may be elsewhere.
 function settleView() {
-  const places = [...units().map((unit) => unit.unit), YARD];
-  homes = new Map(places.flatMap((place) => slabsAt(place).map((slab, row) => [slab, [place, row]])));
+  const places = allPlaces();
   view.panes = view.panes.map((place, i) => (places.includes(place) ? place : places[Math.min(i, places.length - 1)]));
   const isHere = (slab) => homes.get(slab)?.[0] === view.panes[view.active];
   view.chosen = view.chosen.filter(isHere).sort((a, b) => homes.get(a)[1] - homes.get(b)[1]);
@@ -88,7 +93,7 @@ function slabRow(slab, row, unit, marks, sets) {
 }
 
 function drawRows(i) {
-  const [{ rows, sheet }, place] = [PANES[i], view.panes[i]];
+  const [{ rows, sheet, top, height }, place] = [PANES[i], view.panes[i]];
   const [unit, slabs, marks] = [unitAt(place), slabsAt(place), new Map()];
   for (const breach of state.plan.breaches.filter((each) => each.unit === place)) {
     for (const row of breach.rows) marks.set(row, [...(marks.get(row) ?? []), breach]);
@@ -101,9 +106,13 @@ function drawRows(i) {
     new: new Set(state.plan.new),
     prefix: `slab-${i}-`,
   };
-  const first = Math.max(0, Math.floor(rows.scrollTop / ROW) - 8);
-  const seen = slabs.slice(first, first + Math.ceil(rows.clientHeight / ROW) + 16);
-  sheet.replaceChildren(...seen.map((slab, n) => slabRow(slab, first + n, unit, marks, sets)));
+  // To ask the list for its place or height here would force a layout of the half-drawn page.
+  const first = Math.max(0, Math.floor(top / ROW) - SPARE);
+  const seen = slabs.slice(first, Math.ceil((top + height) / ROW) + SPARE);
+  renew(
+    sheet,
+    seen.map((slab, n) => slabRow(slab, first + n, unit, marks, sets)),
+  );
   rows.querySelector("p")?.remove();
   if (!slabs.length) rows.append(make("p", {}, say("empty_yard")));
   rows.setAttribute(
@@ -114,7 +123,7 @@ function drawRows(i) {
 
 function paneBar(i) {
   const [place, unit] = [view.panes[i], unitAt(view.panes[i])];
-  const pairs = [...units().map((each) => each.unit), YARD].map((each) => [each, placeName(each)]);
+  const pairs = allPlaces().map((each) => [each, placeName(each)]);
   const list = choice(options(pairs), place, (value) => showPlace(Number(value), i));
   if (!unit) return [list, make("span.grow.soft", {}, say("slab_count", slabsAt(YARD).length))];
   const shift = (sign, by, word) =>
@@ -154,12 +163,14 @@ function paneHead(i) {
 
 function drawPanes() {
   PANES.forEach((pane, i) => {
-    pane.node.style.setProperty("--time", unitAt(view.panes[i])?.starts ? "46px" : "0");
+    const isTimed = Boolean(unitAt(view.panes[i])?.starts);
+    pane.node.style.setProperty("--time", isTimed ? "46px" : "0");
     pane.bar.replaceChildren(...paneBar(i));
-    pane.head.replaceChildren(...paneHead(i));
+    const headed = JSON.stringify([pool.pool, language, view.column, isTimed, view.panes[i] === YARD]);
+    if (pane.headed !== headed) pane.head.replaceChildren(...paneHead(i));
     pane.rows.ariaLabel = placeName(view.panes[i]);
-    if (pane.showing !== view.panes[i]) pane.rows.scrollTop = 0;
-    pane.showing = view.panes[i];
+    if (pane.showing !== view.panes[i]) pane.rows.scrollTop = pane.top = 0;
+    Object.assign(pane, { headed, showing: view.panes[i] });
   });
   drawChoice();
 }
@@ -177,7 +188,15 @@ function scrollTo(i, row) {
   const [top, height] = [row * ROW, rows.clientHeight];
   const isFar = top < rows.scrollTop - 2 * ROW || top > rows.scrollTop + height + ROW;
   rows.scrollTop = isFar ? top - height / 2 : Math.min(top - ROW, Math.max(rows.scrollTop, top + 2 * ROW - height));
-  drawRows(i);
+  drawInSight(i);
+}
+
+function drawInSight(i) {
+  const pane = PANES[i];
+  const { scrollTop: top, clientHeight: height } = pane.rows;
+  if (top === pane.top && height === pane.height) return;
+  Object.assign(pane, { top, height });
+  if (state?.plan) drawRows(i);
 }
 
 function showPlace(place, i = view.active) {
@@ -195,12 +214,25 @@ function choose(slabs, cursor = slabs[0] ?? null, anchor = cursor) {
   drawChoice();
 }
 
-// Show these slabs, in the list that has their unit if one does.
-function reveal(slabs, pane = view.active) {
+// Choose these slabs, in the list that has their unit if one does. It draws nothing.
+function turnTo(slabs, pane) {
   const place = homes.get(slabs[0])[0];
-  showPlace(place, view.panes[pane] !== place && view.panes.includes(place) ? 1 - pane : pane);
-  choose(slabs);
-  scrollTo(view.active, homes.get(view.cursor)[1]);
+  view.active = view.panes[pane] !== place && view.panes.includes(place) ? 1 - pane : pane;
+  view.panes[view.active] = place;
+  Object.assign(view, { chosen: slabs, cursor: slabs[0], anchor: slabs[0], places: null });
+}
+
+function showCursor() {
+  markTiles();
+  focusList();
+  scrollTo(view.active, cursorRow());
+}
+
+function reveal(slabs) {
+  turnTo(slabs, view.active);
+  settleView();
+  drawPanes();
+  showCursor();
 }
 
 function chooseTo(slab) {
@@ -217,5 +249,6 @@ function chooseBlock(slab) {
 }
 
 PANES.forEach((pane, i) => {
-  pane.rows.onscroll = () => state.plan && drawRows(i);
+  pane.rows.onscroll = () => drawInSight(i);
+  new ResizeObserver(() => requestAnimationFrame(() => drawInSight(i))).observe(pane.rows);
 });

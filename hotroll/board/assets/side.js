@@ -199,7 +199,7 @@ function drawSide() {
     state.is_run && texts(say("warnings_title", state.warnings.length), state.warnings), // an export's are under Columns
     units().length > 0 && keptBreachSection(),
   ];
-  at("side").replaceChildren(...sections.filter(Boolean));
+  fill(at("side"), sections.filter(Boolean));
 }
 
 at("find").onkeydown = (event) => {
