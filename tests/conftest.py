@@ -28,9 +28,9 @@ def data() -> Path:
 
 @pytest.fixture(autouse=True)
 def _needed_data(request):
-    """Not everyone has every folder, so a test names those that it reads: `@pytest.mark.needs("rolling")`."""
+    """Not everyone has every folder or file, so a test names those that it reads: `@pytest.mark.needs("rolling")`."""
     for mark in request.node.iter_markers("needs"):
-        if absent := [name for name in mark.args if not (request.getfixturevalue("data") / name).is_dir()]:
+        if absent := [name for name in mark.args if not (request.getfixturevalue("data") / name).exists()]:
             pytest.skip(f"HOTROLL_DATA has no {', '.join(absent)}")
 
 

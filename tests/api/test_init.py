@@ -15,7 +15,10 @@ TIGHT = {
     "windows that clash": f"{HEADER},latest_unit\nA,1500,4,2,600,1\nB,1300,3,3,600,1\nC,1300,3,3,600,\n",
 }
 POOLS = [f"{pool}/slabs.csv" for pool in ("unit", "shift", "day", "week")]
-VARIANTS = [f"{pool}/slabs_{kind}.csv" for pool in ("day", "week") for kind in ("plant", "clock")]
+VARIANTS = [
+    pytest.param(file, marks=pytest.mark.needs(f"rolling/{file}"))
+    for file in (f"{pool}/slabs_{kind}.csv" for pool in ("day", "week") for kind in ("plant", "clock"))
+]
 
 
 def planned(slabs, fitted_to, tmp_path, **reading):

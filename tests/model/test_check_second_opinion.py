@@ -39,9 +39,9 @@ def verdict(score):
         ("day", "slabs.csv", "rules.toml", 10822),
         ("day", "slabs.csv", "rules_basic.toml", 10822),
         ("week", "slabs.csv", "rules.toml", 86354),
-        ("day", "slabs_clock.csv", "rules_clock.toml", 23822),
-        ("week", "slabs_clock.csv", "rules_clock.toml", 359354),
-        ("day", "slabs_plant.csv", "rules_plant.toml", 10822),
+        pytest.param("day", "slabs_clock.csv", "rules_clock.toml", 23822, marks=pytest.mark.needs("rolling/day/slabs_clock.csv")),
+        pytest.param("week", "slabs_clock.csv", "rules_clock.toml", 359354, marks=pytest.mark.needs("rolling/week/slabs_clock.csv")),
+        pytest.param("day", "slabs_plant.csv", "rules_plant.toml", 10822, marks=pytest.mark.needs("rolling/day/slabs_plant.csv")),
         ("week", "slabs_windows.csv", "rules_soft.toml", 359354),
     ],
 )
@@ -74,7 +74,7 @@ def test_both_agree_on_random_plans_under_random_rules(verify, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "objective"), [("day", 1562), ("week", 8240)])
-@pytest.mark.needs("rolling")
+@pytest.mark.needs("rolling/day/known_plan.csv", "rolling/week/known_plan.csv")
 def test_the_known_plans_keep_the_plants_rules(data, verify, name, objective):
     paths = [data / "rolling" / name / file for file in ("slabs_plant.csv", "rules_plant.toml", "known_plan.csv")]
     limits = read_rules(paths[1])
