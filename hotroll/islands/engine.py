@@ -57,6 +57,10 @@ class Chain:
         elif not away:
             self._foothold, self._away = reached, 0
 
+    def let_go(self) -> None:
+        """Take where it is for its foothold, however bad."""
+        self._foothold, self._away = self._reached(), 0
+
     def _reached(self) -> Antibody:
         work, state = self.work, self.work.state[0]
         return Antibody(work.genes.copy(), work.sizes.copy(), int(state["cost"]), int(state["excess"]))
@@ -75,6 +79,7 @@ class Engine(Protocol):
     scale: float  # the cost of a usual step in a good plan
     hot: float
     cold: float
+    molten: float  # hot enough to cross forbidden steps, where so many are that they part good plans; else 0
     breach: int  # the excess of one breach
     tuned: tuning.Family
     divisible: bool  # whether parts of a plan can be searched apart

@@ -58,6 +58,10 @@ def recombine(
     if not donors:
         return reanneal(engine, host, clock, fines, random)
     for now in clock:
+        if engine.molten and random.random() < tuning.MELTS:
+            host, spent = _melted(engine, host, clock, now, fines, random)
+            slices += 1 + spent
+            continue
         engine, donor = engine.within(host), donors[random.integers(len(donors))]
         common = overlaps(host, donor, engine.labels)
         trials = [_grafted(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES)]
@@ -83,12 +87,33 @@ def _costly_group(engine: Engine, host: Antibody, random: np.random.Generator) -
     return groups[random.choice(len(groups), p=shares / shares.sum())]
 
 
+def _melted(
+    engine: Engine, host: Antibody, clock: Iterator[float], now: float, fines: np.ndarray, random: np.random.Generator
+) -> tuple[Antibody, int]:
+    """Solve a group of units afresh, from a heat at which forbidden steps are no obstacle."""
+    slots = _costly_group(engine, host, random)
+    part = host.part(slots, host.yard)
+    chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))
+    old, length, slices = chain.current(), max(4, len(part.genes) // tuning.MELT_SIZE), 0
+    for slices, _ in enumerate(islice(clock, length), start=1):
+        cooled = (slices - 1) / (length - 1)
+        chain.let_go()
+        chain.anneal(engine.tuned.rounds // tuning.SLICES, engine.molten * (engine.hot / engine.molten) ** cooled)
+    chain.let_go()
+    slices += _anneal(chain, engine, clock, now, length, 1)
+    return patched(engine, host, gains(engine, old, chain.best(), slots)), slices
+
+
 def reanneal(
     engine: Engine, host: Antibody, clock: Iterator[float], fines: np.ndarray, random: np.random.Generator
 ) -> tuple[Antibody, int]:
     """Heat and cool groups of related units until the time is up; return the host, and the slices spent."""
     slices = 0
     for now in clock:
+        if engine.molten and random.random() < tuning.MELTS:
+            host, spent = _melted(engine, host, clock, now, fines, random)
+            slices += 1 + spent
+            continue
         engine, slots = engine.within(host), _costly_group(engine, host, random)
         part = host.part(slots, host.yard)
         chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))

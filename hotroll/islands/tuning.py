@@ -121,4 +121,7 @@ LONGEST_STRING, USUAL_LOOSE = 7, 8  # customers; larger mutations cost more than
 ONE_STRING = 0.08  # the chance of a mutation of one route, which is cheap
 SPLIT_STRING, LONG_SPLIT = 0.6, 0.7  # that a string's middle stays, and that more than one customer does
 AT_RANDOM, BY_DEMAND, FAR_FIRST, ORDERS = 4, 8, 10, 11  # running totals of their orders of insertion; then near first
+BARRED = 0.05  # the share of forbidden steps from which a chain may not get from one good plan to another
+MELTS, MOLTEN = 0.4, 0.2  # then, the chance of melting some routes instead of a graft, at this much of a barrier
+MELT_SIZE = 25  # customers for each slice of cooling from there
 SAVINGS_REACH = 40  # neighbours that a first route may join

@@ -93,3 +93,13 @@ def test_a_route_too_long_for_one_table_is_improved_stretch_by_stretch(monkeypat
 def test_published_optima_are_reached(data, path, optimum):
     routing = read_routing(data / path)
     assert check(routing, searched(routing, count=10, interval=2).plan()).objective == optimum
+
+
+def test_melting_reaches_a_better_tour_that_forbidden_steps_cut_off():
+    """Only two rings through all nodes are allowed, and no small move leads from one towards the other."""
+    size, matrix = 11, np.full((11, 11), np.inf)
+    nodes = np.arange(size)
+    matrix[nodes, (nodes + 1) % size], matrix[nodes, (nodes + 3) % size] = 10, 9
+    routing = Routing(np.zeros(size), capacity=1, matrix=matrix, routes=1)
+    found = searched(routing, count=8, interval=4, start=Plan.of([range(1, size)])).plan()
+    assert check(routing, found).objective == 9 * size

@@ -28,7 +28,7 @@ class RollingChain(Chain):
 
 
 class RollingEngine:
-    tuned = tuning.ROLLING
+    tuned, molten = tuning.ROLLING, 0.0
 
     def __init__(self, arrays: PoolArrays, count: int | None, kept: int) -> None:
         self._arrays, self._count, self._kept = arrays, count, kept

@@ -52,6 +52,9 @@ class RoutingEngine:
         gaps = without_huge(np.abs(gaps[gaps != arrays.limits["barrier"][0]]), self.size)
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
         self.hot, self.cold = self.scale * self.tuned.hot, self.scale * self.tuned.cold
+        barrier = int(arrays.limits["barrier"][0])
+        barred = np.count_nonzero(arrays.matrix == barrier) > tuning.BARRED * arrays.matrix.size
+        self.molten = max(self.hot, tuning.MOLTEN * barrier) if barred else 0.0
         self._limits = arrays.limits.copy()
         per_demand = self.scale / self._limits["typical_demand"][0]
         self._limits["lightest"] = per_demand / 10
