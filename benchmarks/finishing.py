@@ -71,7 +71,8 @@ def solve(checkout: Path, pool: Path, out: Path, *flags: str) -> Figures:
 def content(folder: Path) -> dict[str, Any]:
     """What the files say of the plan; times, versions and remedies are left out."""
     book = CalamineWorkbook.from_path(folder / "plan.xlsx")
-    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names if name != "Summary"}
+    names = [name for name in book.sheet_names if name not in ("Summary", "Mill sheet")]
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in names}
     sheets["Breaches"] = [row[:-1] for row in sheets.get("Breaches", [])]
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     breaches = [breach | {"relax": None} for breach in summary["breach_details"]]

@@ -39,9 +39,19 @@ def verdict(score):
         ("day", "slabs.csv", "rules.toml", 10822),
         ("day", "slabs.csv", "rules_basic.toml", 10822),
         ("week", "slabs.csv", "rules.toml", 86354),
-        pytest.param("day", "slabs_clock.csv", "rules_clock.toml", 23822, marks=pytest.mark.needs("rolling/day/slabs_clock.csv")),
-        pytest.param("week", "slabs_clock.csv", "rules_clock.toml", 359354, marks=pytest.mark.needs("rolling/week/slabs_clock.csv")),
-        pytest.param("day", "slabs_plant.csv", "rules_plant.toml", 10822, marks=pytest.mark.needs("rolling/day/slabs_plant.csv")),
+        pytest.param(
+            "day", "slabs_clock.csv", "rules_clock.toml", 23822, marks=pytest.mark.needs("rolling/day/slabs_clock.csv")
+        ),
+        pytest.param(
+            "week",
+            "slabs_clock.csv",
+            "rules_clock.toml",
+            359354,
+            marks=pytest.mark.needs("rolling/week/slabs_clock.csv"),
+        ),
+        pytest.param(
+            "day", "slabs_plant.csv", "rules_plant.toml", 10822, marks=pytest.mark.needs("rolling/day/slabs_plant.csv")
+        ),
         ("week", "slabs_windows.csv", "rules_soft.toml", 359354),
     ],
 )

@@ -21,6 +21,7 @@ from hotroll.io.run.printing import printing_of
 from hotroll.io.run.results import Run
 from hotroll.model.problem import Pool
 
+MOST_PRINTED = 20_000  # slabs on a mill's sheet that nobody asked for: some 400 pages, and seconds to write
 _NAME_WIDTH, _FIGURE_WIDTH = 25, 9.5
 
 
@@ -45,7 +46,8 @@ def workbook(run: Run, language: str | None = None) -> bytes:
             sheets.append(_listing_sheet(sheet("Changes"), changes))
         if isinstance(run.instance, Pool) and run.plan.units:
             printing = printing_of(run.summary)
-            sheets.append(mill_sheet(book, run, printing._replace(language=language or printing.language)))
+            if printing.columns or run.tables["plan"].num_rows <= MOST_PRINTED:
+                sheets.append(mill_sheet(book, run, printing._replace(language=language or printing.language)))
     return with_rows(data.getvalue(), sheets, run)
 
 

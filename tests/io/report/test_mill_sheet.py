@@ -41,6 +41,12 @@ def printed_points(sheet):
     )
 
 
+def test_a_huge_plan_gets_it_only_when_columns_are_chosen(monkeypatch):
+    monkeypatch.setattr("hotroll.io.report.workbook.MOST_PRINTED", 1)
+    assert "Mill sheet" not in opened(checked())
+    assert "Mill sheet" in opened(checked(print_columns="客户"))
+
+
 def test_it_has_the_exports_headers_and_units_of_measure_but_whole_metres():
     assert rows(opened(checked())["Mill sheet"])[:5] == [
         ["Unit", "Position", "板坯号", "Width (in)", "目标厚度", "硬度", "Length (m)", "钢卷重量", "Notes"],
