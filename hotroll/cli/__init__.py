@@ -1,5 +1,6 @@
 """Private: the `hotroll` command. It parses arguments and shows results; the work is the API's."""
 
+import gc
 import os
 import signal
 import sys
@@ -22,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         sys.unraisablehook = _unless_interrupt
     try:
-        with _interrupted_once():
+        with _interrupted_once(), _collecting_seldom():
             status = _run(argv, began)
             sys.stdout.flush()
             return status
@@ -32,6 +33,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # else Python complains as it exits
         return BAD_INPUT
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Imports and a large pool make millions of objects that last, and each full collection walks them all."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _run(argv: Sequence[str] | None, began: float) -> int:

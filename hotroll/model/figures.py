@@ -49,6 +49,9 @@ class Figures(NamedTuple):
     deadlines: tuple[DeadlineFigures, ...] = ()
 
 
+_TONNES_PER_MM2_M = Decimal(STEEL_KG_PER_M3) / 10**9
+
+
 def plan_figures(pool: Pool, plan: Plan) -> Figures:
     slabs = [pool.slabs[member] for _, unit in sorted(plan.units.items()) for member in unit]
     weights, weighed = slab_tonnes(slabs)
@@ -98,7 +101,7 @@ def slab_tonnes(slabs: Sequence[Slab]) -> tuple[list[Decimal], bool]:
 
 
 def strip_tonnes(slab: Slab) -> Decimal:
-    return slab.width_mm * slab.thickness_mm * slab.length_m * STEEL_KG_PER_M3 / 10**9
+    return slab.width_mm * slab.thickness_mm * slab.length_m * _TONNES_PER_MM2_M
 
 
 def are_tonnes(weights: Iterable[Decimal], strips: Iterable[Decimal]) -> bool:

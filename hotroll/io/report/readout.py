@@ -13,7 +13,7 @@ from hotroll.io.run.plan_tables import carried_columns
 from hotroll.io.run.results import Run, build_run
 from hotroll.model.check import left_in_yard
 from hotroll.model.clock import Stoppage
-from hotroll.model.figures import Share, plan_figures, slab_tonnes
+from hotroll.model.figures import Share, slab_tonnes
 from hotroll.model.nested import flattened
 from hotroll.model.problem import Pool
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
@@ -113,7 +113,7 @@ def figures(run: Run) -> Iterator[Figure]:
         yield Figure("Units", summary["units"], f"{_total(run, 'length_m') / 1000:,.1f} km of strip")
         left = len(left_in_yard(pool, run.plan))
         yield Figure("Slabs rolled", pool.size - left, f"{left:,} left in the yard" if left else "the whole pool")
-        yield from _managers_figures(pool, run)
+        yield from _managers_figures(run)
     else:
         yield Figure("Distance", summary["penalty"])
         yield Figure("Routes", summary["units"], "" if pool.capacity is None else f"capacity {shown(pool.capacity)}")
@@ -123,8 +123,8 @@ def figures(run: Run) -> Iterator[Figure]:
         yield Figure("Lower bound", bound["value"], _gap(bound))
 
 
-def _managers_figures(pool: Pool, run: Run) -> Iterator[Figure]:
-    found = plan_figures(pool, run.plan)
+def _managers_figures(run: Run) -> Iterator[Figure]:
+    found = run.figures
     yield Figure("Tonnes", whole(float(found.tonnes)), "" if found.weighed else "worked out from the strips' sizes")
     if found.start and found.end:
         hours = round((found.end - found.start).total_seconds() / 3600, 1)
@@ -163,10 +163,10 @@ def comparison(run: Run, baseline: Run) -> Listing:
     def column(of: Run) -> dict[str, Cell]:
         hard, priced = _breach_counts(of)
         cells = {label(of, "penalty"): of.summary["penalty"]}
-        if isinstance(pool := of.instance, Pool):
+        if isinstance(of.instance, Pool):
             cells |= {name: _part(of, key) for key, name in _PARTS.items() if _part(run, key) or _part(baseline, key)}
             cells |= {"Objective": of.summary["objective"], "Slabs rolled": len(of.tables["plan"])}
-            cells |= {name: value for name, value, _ in _managers_figures(pool, of)}
+            cells |= {name: value for name, value, _ in _managers_figures(of)}
         cells |= {f"{label(of, 'unit')}s": of.score.units, "Breaches of hard rules": hard}
         return cells | ({"Breaches of priced rules": priced} if rolling else {})
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple, get_type_hints
 
 import pyarrow as pa
@@ -21,6 +22,7 @@ from hotroll.io.run.summary import (
     versions,
 )
 from hotroll.model.check import check, known_members, with_stated_cost
+from hotroll.model.figures import Figures, plan_figures
 from hotroll.model.marks import marks
 from hotroll.model.outcome import Bound, HistoryRow, MigrationRow, Outcome
 from hotroll.model.plan import Plan, Score
@@ -37,6 +39,12 @@ class Run:
     summary: dict[str, Any]
     tables: dict[str, pa.Table]  # plan, units, history, migrations; yard and changes where the run has such slabs
     baseline: Plan | None = None
+
+    @cached_property
+    def figures(self) -> Figures:
+        """Of a pool's plan."""
+        assert isinstance(self.instance, Pool)
+        return plan_figures(self.instance, self.plan)
 
 
 def build_run(

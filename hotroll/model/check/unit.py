@@ -42,7 +42,8 @@ def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) ->
     """A fault for each of the rule's declared keys that `value` does not keep."""
     faults = []
     for path, key in RULE_KEYS[rule].items():
-        faults += beyond(rule, slabs, what, value, rules.value(key), path)
+        if (limit := rules.value(key)) is not None:
+            faults += beyond(rule, slabs, what, value, limit, path)
     return faults
 
 
