@@ -1,7 +1,8 @@
 """The coordinator: holds the global elite, anneals it, and decides what each island does next.
 
 Islands work in teams, each with a sub-population. While a team cools, its islands share its plan, each searching a
-different part in every epoch. Then teams migrate their antibodies, and islands look for grafts that improve them.
+different part in every epoch. Then teams migrate their antibodies, and islands look for grafts that improve them,
+or help the coordinator to anneal the elite.
 """
 
 import math
@@ -22,7 +23,7 @@ from hotroll.islands.engine import Engine
 from hotroll.islands.messages import Budget, EpochResult, EpochTask, Migrant, moments
 from hotroll.islands.parts import Part, PartChain, divide, most_parts, with_spare_units
 from hotroll.islands.patches import Patch, compatible, gains, patched
-from hotroll.islands.recombination import reanneal
+from hotroll.islands.recombination import recombine
 from hotroll.islands.selection import affinities, reselect
 from hotroll.model.options import SearchOptions
 from hotroll.model.outcome import COORDINATOR, MigrationRow
@@ -105,11 +106,9 @@ class Coordinator:
             for place, island in enumerate(members):
                 task = replace(common, island=island, population=population, fines=team.fines)
                 if recombining:
-                    task = replace(
-                        task,
-                        population=_host_and_donors(population, common.pressure, random),
-                        fines=team.fines * tuning.GRAFT_FINES,
-                    )
+                    helps = self._options.anneal_elite and random.random() < tuning.HELPING
+                    chosen = (state.elite,) if helps else _host_and_donors(population, common.pressure, random)
+                    task = replace(task, population=chosen, fines=team.fines * tuning.GRAFT_FINES)
                 elif shared:
                     slots, part = self._parts[number][place % len(self._parts[number])]
                     within = (population[0], len(self._parts[number])) if self._engine.coupled else None
@@ -126,7 +125,7 @@ class Coordinator:
         if any(task.recombining for task in self._tasks.values()) and not state.elite.excess:
             share = tuning.ELITE_SHARE * min(1, self._options.islands / tuning.ELITE_ISLANDS)
             clock = moments(budget, tuning.SLICES * share, time.perf_counter(), share)
-            better, slices = reanneal(engine, state.elite, clock, fines * tuning.GRAFT_FINES, random)
+            better, slices = recombine(engine, state.elite, (), clock, fines * tuning.GRAFT_FINES, random)
         else:
             fines *= tuning.MENDING_FINES if state.elite.excess else tuning.ELITE_FINES
             part = PartChain(engine, state.elite, None, fines, random)

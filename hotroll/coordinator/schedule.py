@@ -33,11 +33,15 @@ class Schedule:
         return first + (last - first) * min(1, (progress - self.cooling) / max(1 - self.cooling, 1e-9))
 
 
-def _interval(options: SearchOptions, generations: float, epochs: float) -> int:
-    """Near so many epochs in so many generations, as far as the cost of their messages allows."""
+def _interval(options: SearchOptions, generations: float, team: int = 1) -> int:
+    """For a phase of so many generations, in which `team` islands share a plan, as far as messages allow.
+
+    Where none do, short epochs lose time to messages and long ones to stale news, and the root balances the two.
+    """
     messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands
     shortest, longest = (messages * (1 - wait) / wait for wait in tuning.WAITS)
-    suited = min(max(generations / epochs, shortest), max(longest, tuning.USUAL_INTERVAL))
+    wanted = generations / (tuning.CUTS * team) if team > 1 else math.sqrt(messages * generations / tuning.STALENESS)
+    suited = min(max(wanted, shortest), max(longest, tuning.USUAL_INTERVAL))
     return options.migration.interval or max(1, round(suited))
 
 
@@ -61,13 +65,9 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
     cooling = min(max(meeting**-engine.tuned.grafting, tuning.LEAST_COOLING), tuning.MOST_COOLING)
     # A start is worth keeping where there is too little time to find as good a plan again.
     heat = min(1, (1 + effort * islands / teams / tuning.AMPLE_EFFORT) / 2) if has_start else 1
-    team = math.ceil(islands / teams)
     intervals = (
-        _interval(options, generations * cooling, tuning.CUTS * team if team > 1 else tuning.EPOCHS),
-        max(
-            _interval(options, generations * (1 - cooling), tuning.EPOCHS),
-            0 if options.migration.interval else tuning.GRAFT_INTERVAL,
-        ),
+        _interval(options, generations * cooling, math.ceil(islands / teams)),
+        options.migration.interval or max(_interval(options, generations * (1 - cooling)), tuning.GRAFT_INTERVAL),
     )
     return Schedule(
         engine.cold * (engine.hot / engine.cold) ** heat, engine.cold, teams, population, cooling, intervals

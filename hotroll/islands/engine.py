@@ -85,9 +85,9 @@ class Engine(Protocol):
     divisible: bool  # whether parts of a plan can be searched apart
     coupled: bool  # whether their costs then depend on one another, so that they must be scored again together
     timed: bool  # whether the units follow one another on a clock
-    uneven: bool  # whether a few units, which may trade with one another, can hold much of the cost
     first_fines: np.ndarray
     labels: np.ndarray  # by gene; genes with one label are interchangeable
+    near: np.ndarray  # by label, those that suit it best, in order
 
     def load_kernels(self) -> None:
         """Call each of the family's kernels once."""
@@ -106,6 +106,9 @@ class Engine(Protocol):
 
     def unit_scores(self, antibody: Antibody, slots: Ints) -> np.ndarray:
         """The cost and the excess of each unit."""
+
+    def troubles(self, plan: Antibody) -> np.ndarray:
+        """By place in the genes, at the last of each block of like ones: how much there may be to gain there."""
 
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """A point for each unit, such that units that lie close have something to trade; for `count` parts."""

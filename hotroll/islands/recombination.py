@@ -1,4 +1,4 @@
-"""Improving a cooled antibody a few units at a time: with grafts from other antibodies, or by annealing afresh."""
+"""Improving a cooled antibody a few units at a time: with grafts from other antibodies, or by reheating."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -10,7 +10,7 @@ from hotroll.islands import tuning
 from hotroll.islands.antibody import Antibody, Ints
 from hotroll.islands.engine import Chain, Engine
 from hotroll.islands.graft import graft, matching_groups, overlaps
-from hotroll.islands.parts import divide
+from hotroll.islands.groups import Groups
 from hotroll.islands.patches import gains, patched
 
 
@@ -45,6 +45,55 @@ def _anneal(chain: Chain, engine: Engine, clock: Iterator[float], now: float, le
     return slices
 
 
+def _grafting(
+    engine: Engine,
+    host: Antibody,
+    donor: Antibody,
+    clock: Iterator[float],
+    now: float,
+    fines: np.ndarray,
+    random: np.random.Generator,
+) -> tuple[_Trial, int]:
+    """Anneal the most promising of a few grafts; return it, and the slices spent."""
+    common = overlaps(host, donor, engine.labels)
+    trials = [_grafted(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES)]
+    slices = len(list(islice(clock, len(trials) - 1)))  # choosing takes about a slice for each
+    trial, length = min(trials, key=lambda trial: trial.promise), random.choice(tuning.GRAFT_SLICES)
+    return trial, slices + _anneal(trial.chain, engine, clock, now, length, np.log2(length) / tuning.GRAFT_HEAT)
+
+
+def _melt(chain: Chain, engine: Engine, clock: Iterator[float], length: int) -> int:
+    """Cool as far as hot from a heat at which forbidden steps are no obstacle; return the slices run."""
+    slices = 0
+    for slices, _ in enumerate(islice(clock, length), start=1):
+        cooled = (slices - 1) / (length - 1)
+        chain.let_go()
+        chain.anneal(engine.tuned.rounds // tuning.SLICES, engine.molten * (engine.hot / engine.molten) ** cooled)
+    chain.let_go()
+    return slices
+
+
+def _reheating(
+    engine: Engine,
+    groups: Groups,
+    melting: bool,
+    clock: Iterator[float],
+    now: float,
+    fines: np.ndarray,
+    random: np.random.Generator,
+) -> tuple[_Trial, int]:
+    """Heat and cool a group of related units; return it, and the slices spent."""
+    host, slots = groups.plan, groups.draw(random.choice(engine.tuned.reheated_units), random)
+    chain = engine.open(host.part(slots, host.yard), slots, fines, int(random.integers(1 << 62)))
+    trial, blocks = _Trial(0, slots, chain.current(), chain), groups.blocks(slots)
+    if melting:
+        length = max(4, blocks // tuning.MELT_SIZE)
+        return trial, _melt(chain, engine, clock, length) + _anneal(chain, engine, clock, now, length, 1)
+    needed = 2 + round((blocks / engine.tuned.slice_blocks) ** tuning.REHEAT_POWER)
+    length = min(needed, tuning.LONGEST_REHEAT)
+    return trial, _anneal(chain, engine, clock, now, length, engine.tuned.reheat * (length / needed) ** 0.5)
+
+
 def recombine(
     engine: Engine,
     host: Antibody,
@@ -53,78 +102,15 @@ def recombine(
     fines: np.ndarray,
     random: np.random.Generator,
 ) -> tuple[Antibody, int]:
-    """Graft until the epoch ends; return the host as it is then, and the slices spent."""
-    donors, slices = [donor for donor in donors if donor.sizes.any()], 0
-    if not donors:
-        return reanneal(engine, host, clock, fines, random)
+    """Graft or, with no donor, reheat until the epoch ends; return the host as it is then, and the slices spent."""
+    donors, slices, groups = [donor for donor in donors if donor.sizes.any()], 0, None
     for now in clock:
-        if engine.molten and random.random() < tuning.MELTS:
-            host, spent = _melted(engine, host, clock, now, fines, random)
-            slices += 1 + spent
-            continue
-        engine, donor = engine.within(host), donors[random.integers(len(donors))]
-        common = overlaps(host, donor, engine.labels)
-        trials = [_grafted(engine, host, donor, common, fines, random) for _ in range(tuning.GRAFT_CANDIDATES)]
-        slices += 1 + len(list(islice(clock, len(trials) - 1)))  # choosing takes about a slice for each
-        _, slots, old, chain = min(trials, key=lambda trial: trial.promise)
-        length = random.choice(tuning.GRAFT_SLICES)
-        slices += _anneal(chain, engine, clock, now, length, np.log2(length) / tuning.GRAFT_HEAT)
-        host = patched(engine, host, gains(engine, old, chain.best(), slots))
-    return host, slices
-
-
-def _costly_group(engine: Engine, host: Antibody, random: np.random.Generator) -> Ints:
-    """Slots of related units or, where a few hold much of the cost, of those few; the costlier, the likelier."""
-    size = engine.tuned.reannealed_units
-    count = int(np.count_nonzero(host.sizes)) // size
-    if count < 1 or not engine.divisible:
-        return host.slots
-    weights = engine.unit_scores(host, host.slots)[:, 0].astype(float) ** 2 + 1
-    if engine.uneven and random.random() < tuning.COSTLIEST:
-        return np.sort(random.choice(host.slots, size, replace=False, p=weights / weights.sum()))
-    groups = [part.slots for part in divide(engine, host, count, random)]
-    shares = np.array([weights[slots].sum() for slots in groups])
-    return groups[random.choice(len(groups), p=shares / shares.sum())]
-
-
-def _melted(
-    engine: Engine, host: Antibody, clock: Iterator[float], now: float, fines: np.ndarray, random: np.random.Generator
-) -> tuple[Antibody, int]:
-    """Solve a group of units afresh, from a heat at which forbidden steps are no obstacle."""
-    slots = _costly_group(engine, host, random)
-    part = host.part(slots, host.yard)
-    chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))
-    old, length, slices = chain.current(), max(4, len(part.genes) // tuning.MELT_SIZE), 0
-    for slices, _ in enumerate(islice(clock, length), start=1):
-        cooled = (slices - 1) / (length - 1)
-        chain.let_go()
-        chain.anneal(engine.tuned.rounds // tuning.SLICES, engine.molten * (engine.hot / engine.molten) ** cooled)
-    chain.let_go()
-    slices += _anneal(chain, engine, clock, now, length, 1)
-    return patched(engine, host, gains(engine, old, chain.best(), slots)), slices
-
-
-def reanneal(
-    engine: Engine, host: Antibody, clock: Iterator[float], fines: np.ndarray, random: np.random.Generator
-) -> tuple[Antibody, int]:
-    """Heat and cool groups of related units until the time is up; return the host, and the slices spent."""
-    slices = 0
-    for now in clock:
-        if engine.molten and random.random() < tuning.MELTS:
-            host, spent = _melted(engine, host, clock, now, fines, random)
-            slices += 1 + spent
-            continue
-        engine, slots = engine.within(host), _costly_group(engine, host, random)
-        part = host.part(slots, host.yard)
-        chain = engine.open(part, slots, fines, int(random.integers(1 << 62)))
-        old = chain.current()
-        slices += 1 + _anneal(
-            chain,
-            engine,
-            clock,
-            now,
-            random.choice(tuning.REANNEAL_SLICES),
-            random.uniform(0.5, 1) * engine.tuned.reheat,
-        )
-        host = patched(engine, host, gains(engine, old, chain.best(), slots))
+        engine, melting = engine.within(host), bool(engine.molten) and random.random() < tuning.MELTS
+        if donors and not melting:
+            trial, spent = _grafting(engine, host, donors[random.integers(len(donors))], clock, now, fines, random)
+        else:
+            groups = groups if groups and groups.plan is host else Groups(engine, host)
+            trial, spent = _reheating(engine, groups, melting, clock, now, fines, random)
+        host = patched(engine, host, gains(engine, trial.old, trial.chain.best(), trial.slots))
+        slices += 1 + spent
     return host, slices

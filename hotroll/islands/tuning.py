@@ -16,14 +16,15 @@ class Family(NamedTuple):
     largest_part: int  # slabs or customers that stay in the processor's cache
     smallest_part: int  # units; fewer have too little to trade
     graft_units: int  # at most; larger grafts are hardly ever mended
-    reannealed_units: int  # a few for rolling, whose gains lie around its costliest steps; more for routing
-    reheat: float  # the most of the way from cold to hot that they are heated; beyond it they are lost
+    reheated_units: tuple[int, ...]  # one of these; a pool gains from many small groups, and routes need more company
+    slice_blocks: int  # a group of so many blocks or customers needs a slice of cooling
+    reheat: float  # how much of the way from cold to hot it is heated; beyond that it is lost
     plans: float  # a run cools (this × effort) ** PLANS_POWER of them: a pool's soon stop gaining, and routes do not
     grafting: float  # cooling takes plans ** -this of the run, since each more plan has grafts to give
 
 
-ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, graft_units=7, reannealed_units=5, reheat=0.8, plans=8, grafting=0.35)
-ROUTING = Family(1.1, 0.05, 64, 120, 2000, 8, graft_units=12, reannealed_units=14, reheat=0.5, plans=1, grafting=0.18)
+ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, 7, (2, 3, 3, 4, 4, 5, 7), 18, reheat=1, plans=8, grafting=0.35)
+ROUTING = Family(1.3, 0.05, 64, 120, 2000, 8, 12, (6, 9, 14), 80, reheat=0.5, plans=1, grafting=0.18)
 
 # Effort
 ROUND = 100  # steps between changes of the temperature and of the fines
@@ -39,25 +40,24 @@ PLANS_POWER = 0.8  # below 1, so that more effort also cools each plan more slow
 WINDOWS_BULK = 5  # times as much is there to arrange where slabs have windows, which slow a chain down
 MOST_ANTIBODIES = 32  # in a team: a small pool gains from many short coolings, but more would get too few grafts
 MOST_DONORS = 8  # that a team makes room for, where its own are fewer
-LEAST_COOLING, MOST_COOLING = 0.45, 0.92  # of a run; even a lone plan gains from being annealed afresh in places
+LEAST_COOLING, MOST_COOLING = 0.45, 0.88  # of a run; even a lone plan gains from being annealed afresh in places
 AMPLE_EFFORT = 1.35  # with less, a start is not heated fully
 PRESSURES = 1.0, 3.0  # as recombination begins and ends: at first any plan may turn out best
 ELITE_FINES, MENDING_FINES = 4, 1000  # times the islands': the user gets the elite on stopping, so it must be feasible
 ELITE_SHARE, ELITE_ISLANDS = 0.8, 4  # of an epoch that the coordinator anneals, with so many islands; less with fewer
+HELPING = 0.3  # the chance that a recombining island spends an epoch on that too
 
 # Epochs, in generations
-EPOCH_COST, ISLAND_COST = 0.3, 0.05  # of an epoch's messages on Ray: in all, and for each island
+EPOCH_COST, ISLAND_COST = 0.3, 0.06  # of an epoch's messages on Ray: in all, and for each island
 WAITS = 0.25, 0.05  # the share of time that messages may take in a short run, and in a long one
 CUTS = 30  # of a shared plan for each island of a team; with fewer, the parts stand still between cuts
-EPOCHS = 30  # otherwise, for gains to spread
+STALENESS = 1.3  # otherwise, about so many epochs' work is lost in a phase, because gains spread only between them
 USUAL_INTERVAL = 10  # where nothing speaks for another
 GRAFT_INTERVAL = 8  # at least, for a graft to be annealed to its end
 
 # Selection and grafting
 DONORS = 3  # sent to an island with its host
 GRAFT_FINES = 3  # times those at the end of cooling, which are too low to mend a graft
-REANNEAL_SLICES = (4, 8, 24)  # as GRAFT_SLICES
-COSTLIEST = 0.6  # the chance of annealing the costliest units together, related or not
 SINGLE_CUTS = 8  # of units tried one by one, where all at once are no gain
 NEAR_COPY = 0.1  # antibodies that differ in a smaller share of their steps count as one
 GRAFT_CANDIDATES = 3  # looked at for each one that is annealed
@@ -67,6 +67,12 @@ GRAFT_RARITY = 0.7  # the power by which common kinds weigh less in matching uni
 GRAFT_NOISE = 0.3  # so that one seed unit grows into different groups
 YARD_RUN = 16  # the yard is dealt to the parts in runs, so that like slabs stay together
 SPARE_UNITS = 10  # one empty unit is kept ready for so many, where their number is free
+
+# Reheating groups of units
+REHEAT_POWER = 1.5  # a larger group needs more slices for each of its blocks...
+LONGEST_REHEAT = 24  # ...and one that needs more than these, which fit an epoch, is heated less
+LEAST_TROUBLE = 0.1  # usual steps, so that a place that costs nothing gets its turn
+TIMED_CLOSENESS = 0.1  # on a clock, the next unit has time to trade even if it has no like slab
 
 # Rolling
 ROLLING_EXCHANGES = 25  # swaps and inversions in a step, which together cost about as much as its mutation
@@ -79,6 +85,8 @@ BUILD_FINES, VARIED_FINES = 5, 50  # times the first fines; the paper's operator
 PLACES_SCORED = 4  # in full, of those ranked by an estimate
 REGROUP = 0.2  # the chance of a move of whole units in a step; few are accepted
 COHESION = 1.4  # a change of kind is fined this many temperatures, or heat would scatter like slabs
+GUIDING = 0.25  # temperatures by which a priced breach is fined for each point of its size...
+GUIDED_SIZE = 64  # ...but so that no smaller one is fined as much as its price
 SIDEWAYS = 0.2  # the share of moves at no cost that are tried; most only trade like slabs
 CUT_BLOCK_ONE_IN = 8  # a segment ends inside a block seldom, since that adds a step...
 CUT_GUEST_ONE_IN = 4  # ...but more often where it may leave a bridge behind
@@ -96,6 +104,9 @@ MENDING = 0.5  # the chance of mutating at a breach, until a chain has kept the 
 SLOPING = 0.95  # the share of mutations that insert only where widths keep their slope; other places seldom win
 TOURNAMENT, LONG_TOURNAMENT = 2, 40  # rivals of a place to mutate, of which the costliest is taken...
 WORST_PLACE = 0.15  # ...the many with this chance, since ten steps may hold a third of a plan's cost
+PRICED_TROUBLE = (
+    5  # a priced breach makes its place this many times less costly than its price: it may be there to stay
+)
 FREEDOM = 0.8  # at the start, a mutation is this hot for each point that its place costs
 BREACH_FREEDOM = 0.05  # at a breach it is never less, however cold the chain
 MIXING = 6  # noise in cutting a plan, over the number of parts: a few large parts do best mixed
@@ -121,6 +132,7 @@ LONGEST_STRING, USUAL_LOOSE = 7, 8  # customers; larger mutations cost more than
 ONE_STRING = 0.08  # the chance of a mutation of one route, which is cheap
 SPLIT_STRING, LONG_SPLIT = 0.6, 0.7  # that a string's middle stays, and that more than one customer does
 AT_RANDOM, BY_DEMAND, FAR_FIRST, ORDERS = 4, 8, 10, 11  # running totals of their orders of insertion; then near first
+WARMTH_REACH, WARMTH_RANGE = 10, 16  # neighbours that tell how sparse a place is, and the most that this counts
 BARRED = 0.05  # the share of forbidden steps from which a chain may not get from one good plan to another
 MELTS, MOLTEN = 0.4, 0.2  # then, the chance of melting some routes instead of a graft, at this much of a barrier
 MELT_SIZE = 25  # customers for each slice of cooling from there

@@ -97,3 +97,13 @@ def test_teams_cool_migrate_and_pool_their_patches_into_plans_with_true_scores(i
         assert sorted(antibody.genes) == list(range(1, 301))
         assert engine.score(antibody, antibody.slots).rank == antibody.rank
     assert coordinator.standings()[0].objective == pytest.approx(float(check(routing, coordinator.plan()).objective))
+
+
+@pytest.mark.parametrize("anneal_elite", [True, False])
+def test_recombining_islands_help_to_anneal_the_elite_unless_that_is_switched_off(anneal_elite):
+    options = {"islands": 8, "population": 2, "anneal_elite": anneal_elite}
+    coordinator = searched(generate(200, seed=1)[0], count=4, **options)
+    tasks = [task for _ in range(3) for task in coordinator.tasks(Budget(1, None, 0.95, 1, 4), range(8))]
+    helping = [task.population[0] for task in tasks if len(task.population) == 1]
+    assert all(task.recombining for task in tasks)
+    assert set(helping) == ({coordinator.state.elite} if anneal_elite else set())

@@ -64,8 +64,7 @@ class PaperEvolution:
         """Built by the features of the problem, as step 2 of section 3.3 asks."""
         size, engine = int(self._setup["population"][0]), self._engine
         seeds = random.integers(1 << 62, size=min(size - 1, BUILT_GENES // max(1, engine.size)))
-        start = self._encoded.start if self._encoded.held else None  # nothing else would keep the holds
-        built = [given, *(engine.build(start, int(seed), varied=True) for seed in seeds)]
+        built = [given, *(engine.build(None, int(seed), varied=True) for seed in seeds)]
         return [built[i % len(built)] for i in range(size)]
 
     def epoch(self, task: EpochTask, random: np.random.Generator) -> EpochResult:

@@ -8,9 +8,10 @@ from numba.extending import overload
 
 from hotroll.islands.jit.decorators import kernel
 from hotroll.islands.jit.spans import spans
+from hotroll.islands.rolling.fines import judge_total
 from hotroll.islands.rolling.layout import Work
 from hotroll.islands.rolling.plant.timing import judge_times
-from hotroll.islands.rolling.plant.totals import covers, judge_total
+from hotroll.islands.rolling.plant.totals import covers
 from hotroll.islands.rolling.score import score
 
 LOST = 1 << 40  # the excess of leaving out a slab that must be rolled
@@ -80,8 +81,8 @@ def _plant(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
             own, early, late = judge_times(w, gene, now)
             cost, excess, now = cost + own, excess + early + late, now + plant.times[gene].duration
     for t in range(facts.first_plan_total, facts.totals):
-        own, size = judge_total(plant.totals[t], plant.totals[t].sum)
-        cost, excess = cost + own, excess + size
+        size, own = judge_total(plant.totals[t], plant.totals[t].sum)
+        cost, excess = cost + own, excess + plant.totals[t].hard * size
     return cost, excess
 
 

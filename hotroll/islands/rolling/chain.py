@@ -9,7 +9,8 @@ from hotroll.islands.jit.records import NO_LIMIT
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling.drafts import count_gaps, merge, rehome, settle
 from hotroll.islands.rolling.exchange import exchange, regroup
-from hotroll.islands.rolling.hypermutation import anchor, hypermutate
+from hotroll.islands.rolling.fines import guide
+from hotroll.islands.rolling.hypermutation import anchor, blame, hypermutate
 from hotroll.islands.rolling.insertion import insert_last
 from hotroll.islands.rolling.layout import BREACH, EDGE, LOOSE, NEAR, RULE_COUNT, STEP_BITS, UNIT_COUNT, YARD, Work
 from hotroll.islands.rolling.plant.dealing import deal
@@ -22,6 +23,9 @@ from hotroll.islands.rolling.splitting import best_cut
 def _reprice(w: Work) -> None:
     """Score everything at the present fines."""
     state = w.state[0]
+    for rule in range(RULE_COUNT):
+        if not w.prices[rule].hard:
+            w.prices[rule].weight = guide(w, w.prices[rule].soft)
     for rule in range(STEP_BITS):
         price = w.prices[rule].soft + w.prices[rule].weight * BREACH
         for lower in range(1 << rule):
@@ -166,6 +170,8 @@ def load(work: Work) -> None:
         settle(w, NO_LIMIT)
     for s in range(state.slots * w.limits[0].cutting):
         w.cuts[s] = best_cut(w, s)
+    if w.limits[0].blaming:
+        blame(w)
     _write(w, w.genes, w.sizes)
     _remember(w)
 
@@ -175,7 +181,8 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
     """Run so many rounds, and write the antibody that they end on."""
     w = spans(work)
     state = w.state[0]
-    state.cohesion = int(max(0, temperature - w.limits[0].cold) * tuning.COHESION)
+    warmth = max(0, temperature - w.limits[0].cold)
+    state.cohesion, state.heat = int(warmth * tuning.COHESION), min(1, warmth / w.limits[0].hot)
     _reprice(w)
     for _ in range(rounds):
         for _ in range(tuning.ROUND):

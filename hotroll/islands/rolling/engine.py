@@ -34,8 +34,7 @@ class RollingEngine:
         self._arrays, self._count, self._kept = arrays, count, kept
         self.size, self.labels = len(arrays.slabs), arrays.slabs["kind"]
         self.breach, self.bulk = BREACH, max(len(arrays.tables.kinds) * 3, self.size) // 2
-        self.uneven = not arrays.in_time
-        self.bulk *= 1 if self.uneven else tuning.WINDOWS_BULK
+        self.bulk *= tuning.WINDOWS_BULK if arrays.in_time else 1
         self.divisible = count is not None or not arrays.tables.limits["numbered"][0]
         facts = arrays.plant.facts[0] if arrays.plant else None
         self.timed = facts is not None and bool(facts["timed"])
@@ -45,14 +44,14 @@ class RollingEngine:
         kinds = len(tables.kinds)
         side = kinds if tables.limits["dense"][0] else 0
         self._codes, self._steps = np.zeros((side, side), np.uint16), np.zeros(layout.CODES, np.int64)
-        self._near = np.repeat(np.arange(kinds, dtype=np.int32)[:, None], NEAR, axis=1)
+        self.near = np.repeat(np.arange(kinds, dtype=np.int32)[:, None], NEAR, axis=1)
         distances = np.full((kinds, NEAR), NO_LIMIT)
         ends = (tables.jumps[centre - reach : centre + reach + 1].max() for centre, reach in tables.axes.tolist())
         steepest = int(sum(ends) + tables.transitions.max(initial=0) + tables.gauges["breach"][-1].sum())
         steepest >>= layout.STEP_BITS
         tables = tables._replace(limits=tables.limits.copy())
         hashed = np.zeros(layout.CODES, np.uint16)
-        tabulate(tables, self._codes, self._steps, hashed, self._near, distances, steepest // 30 + 1)
+        tabulate(tables, self._codes, self._steps, hashed, self.near, distances, steepest // 30 + 1)
         usual = distances[1:, 1:5]
         usual = usual[(usual > 1) & (usual < NO_LIMIT)]
         self.scale = float(np.median(usual)) if len(usual) else 1000.0
@@ -86,27 +85,22 @@ class RollingEngine:
         count = opening_count(arrays, units, yard, self._kept) if self._count is None else self._count
         units, yard = units[:count], np.concatenate([yard, *units[count:]])
         kinds = arrays.slabs["kind"][yard]
-        widths = self._tables.kinds["width"] * np.random.default_rng(seed).uniform(1 - 0.1 * varied, 1, len(self._near))
+        widths = self._tables.kinds["width"] * np.random.default_rng(seed).uniform(1 - 0.1 * varied, 1, len(self.near))
         yard = yard[np.lexsort((kinds, -widths[kinds], self._tables.kinds["latest"][kinds]))]
         fines = (tuning.VARIED_FINES if varied else tuning.BUILD_FINES) * self.first_fines
-        limits = self._tables.limits.copy()
-        limits["fixed"] = True  # or no slab would pay for opening a unit
-        tables = self._tables._replace(limits=limits)
+        tables = self._tables_with("fixed")  # or no slab would pay for opening a unit
         if self.timed and arrays.plant:
             loads, yard = scheduled_units(arrays, units, yard, count)
+            alone = without_whole(arrays.plant)
             for load in loads:
-                slot, alone = np.array([len(units)], np.int32), without_whole(arrays.plant)
+                slot = np.array([len(units)], np.int32)
                 units.append(self._load(Antibody.of([[]], load), slot, fines, seed, tables, alone).current().genes)
         draft = Antibody.of(units + [yard[:0]] * (count - len(units)), yard)
         return self.score(self._load(draft, draft.slots, fines, seed, tables).current(), draft.slots)
 
     def split(self, antibody: Antibody) -> Antibody:
-        limits = self._tables.limits.copy()
-        limits["cutting"] = True
         while True:
-            cuts = self._load(
-                antibody, antibody.slots, self.first_fines, 0, self._tables._replace(limits=limits)
-            ).work.cuts
+            cuts = self._load(antibody, antibody.slots, self.first_fines, 0, self._tables_with("cutting")).work.cuts
             places = (np.cumsum(antibody.sizes) - antibody.sizes + cuts)[cuts > 0]
             # Where slabs have windows, a new unit delays those after it, so not every cut need be a gain.
             trials = (antibody.cut(some) for some in [places, *places[::-1, None][: tuning.SINGLE_CUTS]] if len(some))
@@ -129,6 +123,9 @@ class RollingEngine:
             scores += np.column_stack([lines["cost"], lines["early"] + lines["late"]])
         return scores
 
+    def troubles(self, plan: Antibody) -> np.ndarray:
+        return self._load(plan, plan.slots, self.first_fines, 0, self._tables_with("blaming")).work.troubles
+
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """Units are close in time where slabs have windows, else by their slabs; a few large parts do best mixed."""
         slots = len(antibody.sizes)
@@ -144,6 +141,11 @@ class RollingEngine:
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
         return self._load(antibody, slots, fines, seed, self._tables)
 
+    def _tables_with(self, switch: str) -> Tables:
+        limits = self._tables.limits.copy()
+        limits[switch] = True
+        return self._tables._replace(limits=limits)
+
     def _load(
         self,
         antibody: Antibody,
@@ -155,12 +157,12 @@ class RollingEngine:
     ) -> Chain:
         arrays, slots, count = self._arrays, len(antibody.sizes), len(antibody.genes)
         plant, slabs = plant or arrays.plant, arrays.slabs.copy()
-        kinds, loose = len(self._near), MOST_LOOSE
+        kinds, loose = len(self.near), MOST_LOOSE
         room = min(count, max(256, 2 * int(antibody.sizes.max(initial=0)), 4 * count // max(1, slots))) + 5
         state, prices = np.zeros(1, layout.STATE), arrays.prices.copy()
         state["slots"], state["slabs"], state["room"], state["seed"] = slots, count, room, seed
         prices["weight"][layout.FINE_ORDER] = np.minimum(fines, tables.limits["heaviest"])
-        prices["weight"] *= prices["hard"]
+        state["heat"] = 1  # for inserting what is missing
         places, yard = np.zeros(slots, layout.SLOT), np.zeros(kinds, layout.BLOCK)
         places["number"], yard["kind"], yard["home"] = numbers + self._kept + 1, np.arange(kinds), layout.YARD
         work = partial(
@@ -168,8 +170,8 @@ class RollingEngine:
             *tables,
             codes=self._codes,
             steps=self._steps,
-            all_near=self._near,
-            near=np.empty_like(self._near),
+            all_near=self.near,
+            near=np.empty_like(self.near),
             plant=plant and for_chain(plant, slabs, numbers, self._kept + 1, self._setting),
             prices=prices,
             step_prices=np.zeros(1 << layout.STEP_BITS, np.int64),
@@ -183,6 +185,7 @@ class RollingEngine:
             rows=np.empty((2 * slots + 1, room + 3), layout.BLOCK),
             yard=yard,
             cuts=np.empty(slots, np.int64),
+            troubles=np.zeros(count * tables.limits["blaming"][0], np.int64),
             touched=np.empty(slots, np.int32),
             loose=np.empty(loose, layout.BLOCK),
             taken=np.empty(loose, layout.BLOCK),

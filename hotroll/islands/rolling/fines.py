@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from hotroll.islands import tuning
 from hotroll.islands.jit.decorators import inlined
-from hotroll.islands.rolling.layout import BREACH
+from hotroll.islands.rolling.layout import BREACH, SCALE, Work
 
 
 @inlined
@@ -20,7 +21,23 @@ def price(rule: Any, size: int) -> int:
 
 
 @inlined
+def guide(w: Work, soft: int) -> int:
+    """The weight of a breach priced at `soft`. A flat price shows no way out of a large one, but only it may count
+    in the end, so this fades as the chain cools."""
+    return int(min(w.limits[0].hot * tuning.GUIDING, soft / tuning.GUIDED_SIZE) * w.state[0].heat)
+
+
+@inlined
 def entry_cost(entry: Any, miss: int, per: int) -> int:
     """The price of a breach of a plant's entry, whose rate is for each `per` missed and is rounded half up."""
     whole, rest = miss // per, miss % per
     return entry.soft + entry.rate * min(whole, entry.cap) + (entry.rate * rest + per // 2) // per
+
+
+@inlined
+def judge_total(total: Any, amount: int) -> tuple[int, int]:
+    """The size of the breach that this sum is, and its price."""
+    miss = max(total.least - amount, amount - total.most)
+    if miss <= 0:
+        return 0, 0
+    return excess(amount, total.least, total.most, total.typical), entry_cost(total, miss, SCALE)

@@ -1,20 +1,42 @@
 """Where a plan mutates, and how freely: equation 9 of the paper, applied to the places within one plan."""
 
+from typing import Any
+
 from hotroll.islands import tuning
 from hotroll.islands.jit.chance import allowance, below, chance
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling.layout import BODY_RULES, STEP_BITS, WARM_RULES, Work
 from hotroll.islands.rolling.mutation import mutate
 from hotroll.islands.rolling.plant.whole import is_untimely, time_owed
-from hotroll.islands.rolling.steps import step
+from hotroll.islands.rolling.steps import link, step
+
+
+@inlined
+def _rules(unit: Any, i: int) -> int:
+    """Those on the step after block `i`."""
+    return WARM_RULES if i < unit.body else BODY_RULES
 
 
 @inlined
 def _trouble(w: Work, s: int, i: int) -> int:
-    """What the dearer of a block's two steps costs, its times, and its unit's hard breaches."""
+    """What the dearer of a block's two steps costs, its times, and its unit's breaches."""
     unit, row = w.units[w.slots[s].live], w.rows[w.slots[s].live]
-    dearest = max(step(w, row[i - 1].kind, row[i].kind), step(w, row[i].kind, row[i + 1].kind)) >> STEP_BITS
-    return dearest + time_owed(w, row[i]) + (unit.fine if unit.excess else 0)
+    before, after = step(w, row[i - 1].kind, row[i].kind), step(w, row[i].kind, row[i + 1].kind)
+    broken = before & _rules(unit, i - 1) | after & _rules(unit, i)
+    breaches = unit.fine if unit.excess else (w.step_prices[broken] + unit.charges) // tuning.PRICED_TROUBLE
+    return (max(before, after) >> STEP_BITS) + time_owed(w, row[i]) + breaches
+
+
+@kernel
+def blame(w: Work) -> None:
+    """Write, at each block's last slab, the price of its next step, of its times, and of its share of its unit's."""
+    at = -1
+    for s in range(w.state[0].slots):
+        unit, row = w.units[w.slots[s].live], w.rows[w.slots[s].live]
+        for i in range(1, unit.size + 1):
+            at += row[i].count
+            onward = link(w, row[i].kind, row[i + 1].kind, _rules(unit, i))
+            w.troubles[at] = onward + time_owed(w, row[i]) + unit.charges // unit.size
 
 
 @inlined
@@ -36,7 +58,7 @@ def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
             start = below(state, unit.size)
             for k in range(unit.size):
                 j = 1 + (start + k) % unit.size
-                if step(w, row[j].kind, row[j + 1].kind) & (WARM_RULES if j < unit.body else BODY_RULES):
+                if step(w, row[j].kind, row[j + 1].kind) & _rules(unit, j):
                     return t, j + below(state, 2)
                 if time_owed(w, row[j]) and not unit.excess:
                     return t, j

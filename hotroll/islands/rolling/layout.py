@@ -37,7 +37,8 @@ NEAR = 48  # neighbours kept for each kind
 
 
 LIMITS = record(
-    "kinds dense columns gauges fixed cutting has_warm_up change_penalty typical_length heaviest lightest hot cold "
+    "kinds dense columns gauges fixed has_warm_up change_penalty typical_length heaviest lightest hot cold "
+    "cutting blaming "  # whether loading works out `cuts`, and `troubles`
     "ordered numbered "  # whether the order of the units matters, and even their numbers
     "gap",  # the excess of an empty unit that takes their numbers from those after it
     **{key.kernel: np.int64 for key in rules.KEYS.values() if key.kernel},
@@ -49,7 +50,7 @@ KIND = record(
 AXIS = record("centre reach")  # where a measure's jump of nothing is in `jumps`, and how far its table goes either way
 MARK = record("value row column same")  # a kind's value in a text column, and its place in `transitions`
 GAUGE = record("value rise drop breach")  # a kind under a step limit; `breach` is what passing it adds to a step
-PRICE = record("hard soft weight")  # a breach costs `soft`, or is fined `weight` for each point of excess
+PRICE = record("hard soft weight")  # a breach costs `soft`, and is fined `weight` for each point of its size
 SLAB = record("length", kind=np.int32, next=np.int32)  # `next` chains the slabs of a block
 BLOCK = record("length", kind=np.int32, count=np.int32, head=np.int32, home=np.int32)
 UNIT = record(
@@ -64,6 +65,7 @@ OPTION = record("estimate slot position portion")
 STATE = record(
     "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping insisting "
     "yard_change cost excess best_cost best_excess credit",
+    heat=np.float64,  # from 0 when cold to 1 when hot
     seed=np.uint64,
 )
 
@@ -117,6 +119,7 @@ class Work(NamedTuple):
     rows: Any
     yard: Any  # a block for each kind
     cuts: Any  # by slot, where `limits.cutting` asks for them
+    troubles: Any  # by place in the genes, where `limits.blaming` asks for them
     touched: Any  # the slots that have drafts
     loose: Any  # blocks waiting to be inserted
     taken: Any  # the yard's blocks as they were before this move

@@ -3,7 +3,6 @@
 from typing import Any
 
 from hotroll.islands import tuning
-from hotroll.islands.jit.chance import allowance
 from hotroll.islands.jit.decorators import entry, inlined, kernel
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.routing.drafts import make_live
@@ -73,7 +72,7 @@ def anneal(work: Work, rounds: int, temperature: float) -> None:
             for _ in range(tuning.ROUTING_EXCHANGES):
                 exchange(w, temperature)
             _remember(w)
-            mutate(w, allowance(state, temperature))
+            mutate(w, temperature)
             state.credit = min(state.credit + 1, tuning.COPY_CREDIT)
             _remember(w)
         _adapt_fine(w)

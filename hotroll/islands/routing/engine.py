@@ -11,7 +11,7 @@ from hotroll.islands.engine import Chain
 from hotroll.islands.jit.records import LANES
 from hotroll.islands.routing import chain, layout
 from hotroll.islands.routing.encode import RoutingArrays
-from hotroll.islands.routing.geometry import cost_table, distances, narrow, neighbours
+from hotroll.islands.routing.geometry import cost_table, distances, narrow, neighbours, warmths
 from hotroll.islands.routing.layout import MOST_LOOSE, NEAR, Work
 from hotroll.islands.routing.points import without_huge
 from hotroll.islands.routing.savings import fit_routes, savings_routes
@@ -39,18 +39,19 @@ class RoutingChain(Chain):
 
 class RoutingEngine:
     tuned = tuning.ROUTING
-    divisible, coupled, timed, uneven = True, False, False, False
+    divisible, coupled, timed = True, False, False
 
     def __init__(self, arrays: RoutingArrays, count: int | None) -> None:
         self._arrays, self._count = arrays, count
-        self._near = neighbours(arrays)
+        self.near = neighbours(arrays)
         self.size = self.bulk = len(arrays.demands) - 1
         self.breach = int(arrays.limits["typical_demand"][0])
         self.labels = np.arange(self.size + 1)
-        nodes, near = np.arange(self.size + 1)[:, None], self._near[:, :4]
+        nodes, near = np.arange(self.size + 1)[:, None], self.near[:, :4]
         gaps = np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes))[1:]
         gaps = without_huge(np.abs(gaps[gaps != arrays.limits["barrier"][0]]), self.size)
         self.scale = max(float(gaps.mean()) if len(gaps) else 0, 1.0)
+        self._warmth = warmths(arrays, self.near)
         self.hot, self.cold = self.scale * self.tuned.hot, self.scale * self.tuned.cold
         barrier = int(arrays.limits["barrier"][0])
         barred = np.count_nonzero(arrays.matrix == barrier) > tuning.BARRED * arrays.matrix.size
@@ -72,7 +73,7 @@ class RoutingEngine:
     def build(self, start: Antibody | None, seed: int, varied: bool = False) -> Antibody:
         if start is None:
             fewest = (self._count or 0) if self._limits["fixed"][0] else 0
-            routes = savings_routes(self._arrays, self._near, fewest, seed if varied else None)
+            routes = savings_routes(self._arrays, self.near, fewest, seed if varied else None)
         else:
             routes = [*start.units(), *start.yard.reshape(-1, 1)]
         count = max(1, len(routes)) if self._count is None else self._count
@@ -104,6 +105,9 @@ class RoutingEngine:
         faults = forbidden + limits["fixed"] * (sizes == 0)
         return np.column_stack([costs, np.maximum(loads - limits["capacity"], 0) + limits["typical_demand"] * faults])
 
+    def troubles(self, plan: Antibody) -> np.ndarray:
+        return np.full(len(plan.genes), self.scale)
+
     def sketch(self, antibody: Antibody, count: int, random: np.random.Generator) -> np.ndarray:
         """A route's centre or its bearing from the depot; without coordinates, its distances to a few customers."""
         arrays, genes = self._arrays, antibody.genes
@@ -124,7 +128,7 @@ class RoutingEngine:
         costs = cost_table(self._arrays, nodes) if tabled or len(self._arrays.matrix) else np.zeros((0, 0), np.int32)
         local, near = np.zeros(self.size + 1, np.int32), np.zeros((len(nodes), NEAR), np.int32)
         local[nodes] = np.arange(len(nodes))
-        narrow(self._near, nodes, local, near)
+        narrow(self.near, nodes, local, near)
         return costs, costs if self._limits["symmetric"][0] else costs.T.copy(), near
 
     def open(self, antibody: Antibody, slots: Ints, fines: np.ndarray, seed: int) -> Chain:
@@ -172,6 +176,7 @@ class RoutingEngine:
         limits, state["spans"] = self._limits.copy(), room // LANES + 1
         limits["tabled"] = len(tables[0]) > 0
         nodes["demand"], nodes["distance"] = self._arrays.demands[numbers], distances(self._arrays, 0, numbers)
+        nodes["warmth"] = self._warmth[numbers]
         nodes["weight"] = nodes["demand"] * min(1, 2**30 / max(1, nodes["demand"].max()))
         if len(self._arrays.coords):
             points = self._arrays.coords[numbers]

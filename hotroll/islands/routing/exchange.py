@@ -85,7 +85,7 @@ def exchange(w: Work, temperature: float) -> None:
     other = w.near[node][roll(draw, 24, 256) * roll(draw, 16, 256) * tuning.EXCHANGE_REACH >> 16]  # mostly a close one
     if other == 0:
         return
-    a, b, allowed = w.nodes[node], w.nodes[other], allowance(state, temperature)
+    a, b, allowed = w.nodes[node], w.nodes[other], allowance(state, temperature * w.nodes[node].warmth)
     inverting = w.limits[0].symmetric and roll(draw, 15, 2) == 1
     if a.home != b.home:
         _trade_tails(w, a, b, inverting, allowed)

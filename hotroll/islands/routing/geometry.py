@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hotroll.islands import tuning
 from hotroll.islands.jit.decorators import entry, inlined
 from hotroll.islands.routing.encode import RoutingArrays
 from hotroll.islands.routing.layout import NEAR
@@ -77,6 +78,20 @@ def neighbours(arrays: RoutingArrays) -> np.ndarray:
         nodes = 1 + np.argsort(arrays.coords[1:, axis], kind="stable")
         _sweep(nodes, arrays.coords[nodes, axis], arrays.coords[nodes, 1 - axis], near, np.empty(NEAR))
     return near
+
+
+def warmths(arrays: RoutingArrays, near: np.ndarray) -> np.ndarray:
+    """Each node's temperature, over the chain's: where customers lie far apart, moves cost more and freeze sooner."""
+    near = near[1:, : min(tuning.WARMTH_REACH, len(near) - 2)]
+    if not near.size:
+        return np.ones(len(near) + 1)
+    nodes = np.arange(1, len(near) + 1)[:, None]
+    gaps = np.abs(np.minimum(distances(arrays, nodes, near), distances(arrays, near, nodes)))
+    allowed = gaps != arrays.limits["barrier"][0]
+    own = (gaps * allowed).sum(axis=1) / np.maximum(allowed.sum(axis=1), 1) + 1
+    around = own[near - 1].mean(axis=1)
+    ratios = around / np.minimum(around, tuning.WARMTH_RANGE * np.median(around)).mean()
+    return np.append(1, np.sqrt(np.clip(ratios, 1 / tuning.WARMTH_RANGE, tuning.WARMTH_RANGE)))
 
 
 @entry

@@ -28,6 +28,7 @@ NODE = record(
     north=np.float64,
     x=np.float32,  # the same, scaled and from the middle of the chain's customers
     y=np.float32,
+    warmth=np.float32,  # times the temperature, for moves that start here
     **dict.fromkeys(("home", "position", "span", "next"), np.int32),
     **dict.fromkeys(("weight", "distance"), np.int32),  # to sort by: the demand, and the cost from the depot
 )

@@ -4,7 +4,7 @@ This is Christiaens and Vanden Berghe's string removal, with overloads fined rat
 """
 
 from hotroll.islands import tuning
-from hotroll.islands.jit.chance import below, bits, chance, roll
+from hotroll.islands.jit.chance import allowance, below, bits, chance, roll
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.jit.records import LANES, NO_LIMIT
 from hotroll.islands.routing.drafts import cost, draft, overload, reject
@@ -52,12 +52,11 @@ def _choose_string(w: Work, s: int, position: int, longest: int) -> bool:
 
 
 @inlined
-def _choose_strings(w: Work) -> None:
+def _choose_strings(w: Work, seed: int) -> None:
     state = w.state[0]
     longest = max(1, min(tuning.LONGEST_STRING, state.customers // state.used))
     more = int(bits(state) * (4 * tuning.USUAL_LOOSE / (1 + longest) - 2)) >> 32
     strings = 1 if chance(state, tuning.ONE_STRING) else 2 + more
-    seed = 1 + below(state, state.customers)
     node, again = seed, state.used < 4  # with few routes, one may give several strings
     for i in range(NEAR):
         site = w.nodes[node]
@@ -147,10 +146,12 @@ def _sort_loose(w: Work) -> None:
 
 
 @kernel
-def mutate(w: Work, allowed: int) -> None:
+def mutate(w: Work, temperature: float) -> None:
     state = w.state[0]
+    seed = 1 + below(state, state.customers)
+    allowed = allowance(state, temperature * w.nodes[seed].warmth)
     state.loose = state.strings = state.change = state.marks = 0
-    _choose_strings(w)
+    _choose_strings(w, seed)
     _copy_legs(w)
     refund, changed = _cut_strings(w) * w.limits[0].fixed * w.limits[0].barrier, w.touched[0]
     _sort_loose(w)

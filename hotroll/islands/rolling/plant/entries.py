@@ -4,7 +4,7 @@ from typing import Any
 
 from hotroll.islands.jit.decorators import for_plant, inlined, kernel
 from hotroll.islands.rolling import layout
-from hotroll.islands.rolling.fines import entry_cost, excess
+from hotroll.islands.rolling.fines import excess, guide, judge_total
 from hotroll.islands.rolling.layout import BREACH, SCALE, Work
 from hotroll.islands.rolling.plant.layout import BY_COUNT, BY_LENGTH, HELD_EXCESS, HELD_FINE, IN_BODY, IN_WARM_UP
 
@@ -13,7 +13,7 @@ from hotroll.islands.rolling.plant.layout import BY_COUNT, BY_LENGTH, HELD_EXCES
 def _charge(w: Work, unit: Any, rule: int, entry: Any, size: int, cost: int) -> None:
     if size:
         unit.cost += cost
-        unit.fine += entry.hard * size * w.prices[rule].weight
+        unit.fine += size * (w.prices[rule].weight if entry.hard else guide(w, entry.soft))
         unit.excess += entry.hard * size
         unit.broken |= entry.mark
 
@@ -95,10 +95,9 @@ def _totals(w: Work, unit: Any, row: Any) -> None:
             plant.totals[plant.shares[j]].sum += share(w, row[i], plant.shares[j])
     for t in range(plant.facts[0].unit_totals):
         total = plant.totals[t]
-        miss = max(total.least - total.sum, total.sum - total.most)
-        if miss > 0 and (total.witness == 0 or plant.totals[total.witness].sum):
-            size = excess(total.sum, total.least, total.most, total.typical)
-            _charge(w, unit, layout.UNIT_TOTAL, total, size, entry_cost(total, miss, SCALE))
+        if total.witness == 0 or plant.totals[total.witness].sum:
+            size, cost = judge_total(total, total.sum)
+            _charge(w, unit, layout.UNIT_TOTAL, total, size, cost)
 
 
 @inlined

@@ -4,8 +4,8 @@ from typing import Any
 
 from hotroll.islands.jit.decorators import inlined, kernel
 from hotroll.islands.rolling import layout
-from hotroll.islands.rolling.fines import entry_cost, excess
-from hotroll.islands.rolling.layout import SCALE, Work
+from hotroll.islands.rolling.fines import judge_total
+from hotroll.islands.rolling.layout import Work
 from hotroll.islands.rolling.plant.entries import share
 
 
@@ -15,18 +15,9 @@ def covers(total: Any, number: int) -> bool:
 
 
 @inlined
-def judge_total(total: Any, amount: int) -> tuple[int, int]:
-    """The cost and the excess of this sum."""
-    miss = max(total.least - amount, amount - total.most)
-    if miss <= 0:
-        return 0, 0
-    return entry_cost(total, miss, SCALE), total.hard * excess(amount, total.least, total.most, total.typical)
-
-
-@inlined
 def total_price(w: Work, total: Any, amount: int) -> int:
-    cost, size = judge_total(total, amount)
-    return cost + size * w.prices[layout.PLAN_TOTAL].weight
+    size, cost = judge_total(total, amount)
+    return cost + total.hard * size * w.prices[layout.PLAN_TOTAL].weight
 
 
 @inlined
@@ -78,7 +69,7 @@ def accept_totals(w: Work) -> None:
     for t in range(facts.first_plan_total, facts.totals):
         total = plant.totals[t]
         total.sum = total.next
-        own_cost, own_size = judge_total(total, total.sum)
-        cost, size = cost + own_cost, size + own_size
+        own_size, own_cost = judge_total(total, total.sum)
+        cost, size = cost + own_cost, size + total.hard * own_size
     state.cost, state.excess = state.cost + cost - facts.total_cost, state.excess + size - facts.total_excess
     facts.total_cost, facts.total_excess = cost, size
