@@ -40,6 +40,11 @@ def inlined(function: F) -> F:
     return _internal(function, forceinline=True)
 
 
+def has_plant(work: Any) -> bool:
+    """By numba's type of a named tuple."""
+    return "plant" in work.fields and not isinstance(work[work.fields.index("plant")], types.NoneType)
+
+
 def for_plant(function: F) -> F:
     """For a kernel whose first argument has a `plant`. Where that is None it returns 0, and is never compiled.
 
@@ -57,8 +62,7 @@ def for_plant(function: F) -> F:
         return compiled(*arguments)
 
     def choose(*arguments: Any) -> Any:
-        work = arguments[0]
-        return absent if isinstance(work[work.fields.index("plant")], types.NoneType) else present
+        return present if has_plant(arguments[0]) else absent
 
     options: Any = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True, "pipeline_class": ForLinking}
     overload(stand_in, jit_options=options)(choose)

@@ -3,10 +3,9 @@
 import math
 from typing import Any
 
-from numba.core import types
 from numba.extending import overload
 
-from hotroll.islands.jit.decorators import kernel
+from hotroll.islands.jit.decorators import has_plant, kernel
 from hotroll.islands.jit.spans import spans
 from hotroll.islands.rolling.fines import judge_total
 from hotroll.islands.rolling.layout import Work
@@ -88,8 +87,7 @@ def _plant(problem: Any, setup: Any, genes: Any) -> tuple[int, int]:
 
 @overload(plan_score, jit_options={"_nrt": False})  # type: ignore[typeddict-unknown-key]
 def _by_plant(problem: Any, setup: Any, genes: Any) -> Any:
-    has_plant = problem.instance_class is Work and problem[Work._fields.index("plant")] != types.none
-    return _plant if has_plant else _none
+    return _plant if has_plant(problem) else _none
 
 
 @kernel
