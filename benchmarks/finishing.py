@@ -40,7 +40,7 @@ def timed_advice(*arguments):
     advice[0] = time.process_time() - since
     return found
 module.advice_after = timed_advice
-status = main(sys.argv[1:])
+status = main()
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 print(json.dumps([began[0], time.process_time() - began[1], advice[0], peak]))
 """

@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _interrupted_once(), _collecting_seldom():
             status = _run(argv, began)
             sys.stdout.flush()
+            if argv is None:
+                gc.freeze()  # the process is about to end, and need not look for garbage first
             return status
     except KeyboardInterrupt:
         print("hotroll: interrupted", file=sys.stderr)

@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _REMEDY = "Save the file as UTF-8, or name a table's encoding, as in `encoding` cp1250."
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠\t\r\n]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 
@@ -103,13 +103,19 @@ def csv_text(rows: Iterable[Iterable[Any]], number_format: str = "", line_end: s
 def table_csv(table: Any, number_format: str = "") -> bytes:
     """An Arrow table as CSV. Without the byte-order mark, Excel takes UTF-8 for a local code page."""
 
-    def texts(column: Any) -> list[str]:
+    def texts(column: Any) -> Iterable[str]:
         values = column.to_pylist()
-        distinct = {value: _csv_cell(value, number_format) for value in set(values)}  # mostly few
-        return [distinct[value] for value in values]
+        distinct = {value: _quoted(_csv_cell(value, number_format)) for value in set(values)}  # mostly few
+        return map(distinct.__getitem__, values)
 
-    rows = chain([map(guard, table.column_names)], zip(*map(texts, table.columns), strict=True))
-    return _csv(rows, "\r\n").encode("utf-8-sig", errors="replace")
+    # The csv module would look at every cell again, which takes longer than all the rest.
+    lines = map(",".join, zip(*map(texts, table.columns), strict=True))
+    text = csv_text([table.column_names]) + "".join((line or '""') + "\r\n" for line in lines)
+    return text.encode("utf-8-sig", errors="replace")
+
+
+def _quoted(cell: str) -> str:
+    return _csv([[cell]], "\r\n")[:-2] if _NEEDS_QUOTES.search(cell) else cell
 
 
 def _csv_cell(value: Any, number_format: str) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hotroll.model.clock import in_seconds, to_the_second
 from hotroll.model.entries import Deadline
 from hotroll.model.plan import Plan
-from hotroll.model.problem import Pool, Slab
+from hotroll.model.problem import Instance, Pool, Slab
 from hotroll.model.timetable import timetable
 
 STEEL_KG_PER_M3 = 7850
@@ -41,6 +41,7 @@ class Figures(NamedTuple):
     """Of the rolled slabs. Without a clock there are only the tonnes."""
 
     tonnes: Decimal
+    weights: Sequence[Decimal]  # of each, in the plan's order
     weighed: bool  # the tonnes are those of `weight_t`, and not worked out from the strips' sizes
     start: datetime | None = None
     end: datetime | None = None
@@ -52,13 +53,15 @@ class Figures(NamedTuple):
 _TONNES_PER_MM2_M = Decimal(STEEL_KG_PER_M3) / 10**9
 
 
-def plan_figures(pool: Pool, plan: Plan) -> Figures:
+def plan_figures(pool: Instance, plan: Plan) -> Figures:
+    if not isinstance(pool, Pool):
+        return Figures(Decimal(0), (), False)
     slabs = [pool.slabs[member] for _, unit in sorted(plan.units.items()) for member in unit]
     weights, weighed = slab_tonnes(slabs)
     tonnes = round(sum(weights, Decimal(0)), 3)
     timings = [timing for unit in timetable(pool, plan).values() for timing in unit]
     if not timings:
-        return Figures(tonnes, weighed)
+        return Figures(tonnes, weights, weighed)
 
     deadlines = []
     kept: dict[bool, dict[int, bool]] = {}  # for hot charging and for due dates: does each slab keep all of its times?
@@ -73,6 +76,7 @@ def plan_figures(pool: Pool, plan: Plan) -> Figures:
         deadlines.append(DeadlineFigures(f"deadline[{place}]", deadline.name or deadline.column, hot, met, hours))
     return Figures(
         tonnes,
+        weights,
         weighed,
         to_the_second(timings[0].start),
         to_the_second(timings[-1].end),

@@ -7,6 +7,7 @@ indices and limits, and the report's marks all follow from these declarations. A
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from hotroll.model.clock import Clock
@@ -241,6 +242,14 @@ class Rules:
 
     def value(self, key: Key) -> Any:
         return getattr(getattr(self, key.table), key.name, None)  # a table that is left out sets no limit
+
+    @cached_property
+    def limits(self) -> dict[str, list[tuple[str, Any]]]:
+        """By rule, the path and the value of each of its keys that is set."""
+        return {
+            rule: [(path, limit) for path, key in keys.items() if (limit := self.value(key)) is not None]
+            for rule, keys in RULE_KEYS.items()
+        }
 
     def with_value(self, key: Key, value: Decimal | int | None) -> "Rules":
         number = int(value) if key.whole and value is not None else value

@@ -1,8 +1,9 @@
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hotroll.io.text import MAX_BYTES, guard, read_text, unguard
+from hotroll.io.text import MAX_BYTES, csv_text, guard, read_text, table_csv, unguard
 from hotroll.model.errors import InputError
 
 CHINESE = '[columns]\nwidth_mm = "公称宽度"\n'
@@ -64,3 +65,10 @@ def test_a_guarded_cell_is_no_formula_and_comes_back_exactly(cell):
     safe = guard(cell)
     assert unguard(safe) == cell
     assert not safe.lstrip(" ").startswith(tuple("=+-@\t\r")) or float(safe) < 0
+
+
+@pytest.mark.parametrize("names", [["a"], ["a,b", "=c"]])
+def test_a_tables_csv_is_what_the_csv_module_writes(names):
+    cells = ["plain", "", None, "a,b", 'say "so"', "two\nlines", "cr\r", "=1,2", " padded ", "板坯"]
+    table = pa.table(dict.fromkeys(names, cells))
+    assert table_csv(table) == csv_text([names, *([cell] * len(names) for cell in cells)]).encode("utf-8-sig")

@@ -21,7 +21,6 @@ from hotroll.io.run.results import Run
 from hotroll.io.tables.headers import measure_named, parse_header
 from hotroll.io.tables.printed import check_code
 from hotroll.io.tables.vocabulary import FIELDS, GRADE, WEIGHT
-from hotroll.model.figures import slab_tonnes
 from hotroll.model.problem import TEMPS, Pool
 
 _FIRST = ("unit", "position", "slab_id")
@@ -148,7 +147,7 @@ def _laid_out(
         heights.append(height)
 
     slabs, slab_marks = list(zip(*columns, strict=True)), slab_rows.row_marks(run)
-    tonnes, weighed = slab_tonnes([pool.slabs[member] for _, unit in sorted(run.plan.units.items()) for member in unit])
+    tonnes, weighed = run.figures.weights, run.figures.weighed
     units = list(slab_rows.unit_rows(run))
     stops = deque(readout.stops(run))
     begins = run.tables["plan"]["start_at"].to_pylist() if stops else []

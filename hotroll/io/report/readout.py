@@ -13,7 +13,7 @@ from hotroll.io.run.plan_tables import carried_columns
 from hotroll.io.run.results import Run, build_run
 from hotroll.model.check import left_in_yard
 from hotroll.model.clock import Stoppage
-from hotroll.model.figures import Share, slab_tonnes
+from hotroll.model.figures import Share
 from hotroll.model.nested import flattened
 from hotroll.model.problem import Pool
 from hotroll.model.wording import OBJECTIVE_PARTS, counted, figure, listed, shown, verdict, ways_to_allow
@@ -178,8 +178,8 @@ def comparison(run: Run, baseline: Run) -> Listing:
 
 def unit_listing(run: Run) -> Listing:
     units = run.tables["units"]
-    if isinstance(pool := run.instance, Pool):
-        units = _for_reading(pool, run)
+    if isinstance(run.instance, Pool):
+        units = _for_reading(run)
     columns = [name for name in units.column_names if name != "feasible" and not name.startswith("penalty_")]
     verdicts = enumerate(zip(units["breaches"].to_pylist(), units["feasible"].to_pylist(), strict=True))
     marks = {row: "priced" if feasible else "hard" for row, (breaches, feasible) in verdicts if breaches}
@@ -187,15 +187,14 @@ def unit_listing(run: Run) -> Listing:
     return Listing(f"{label(run, 'unit')}s", headers, rows_of(units.select(columns)), marks=marks)
 
 
-def _for_reading(pool: Pool, run: Run) -> pa.Table:
+def _for_reading(run: Run) -> pa.Table:
     """The units with their tonnes, lengths in whole metres and times to the minute."""
-    units, members = run.tables["units"].to_pydict(), [unit for _, unit in sorted(run.plan.units.items())]
-    tonnes = iter(slab_tonnes([pool.slabs[member] for unit in members for member in unit])[0])
+    units, tonnes = run.tables["units"].to_pydict(), iter(run.figures.weights)
     columns: dict[str, list[Any]] = {}
     for name, values in units.items():
         if name == "length_m":
             columns[name] = list(map(whole, values))
-            columns["tonnes"] = [round(math.fsum(islice(tonnes, len(unit))), 1) for unit in members]
+            columns["tonnes"] = [round(math.fsum(islice(tonnes, count)), 1) for count in units["slabs"]]
         elif name in ("start_at", "end_at"):
             columns[name] = [f"{time:%m-%d %H:%M}" for time in values]
         elif name != "total_weight_t" and (name != "rolled_slabs" or any(values)):

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -79,9 +80,8 @@ def chart_data(run: Run, language: str = "en") -> dict[str, Any]:
             for b in breaches[unit["unit"]]
         ]
         units.append({key: _json_value(cell) for key, cell in unit.items()} | {"first": rows.start, "marks": marks})
-    slabs = plan.drop_columns(["unit", "position", "section", "breaches"]).to_pydict()
-    for name in (field.name for field in plan.schema if pa.types.is_timestamp(field.type)):
-        slabs[name] = list(map(_json_value, slabs[name]))
+    drawn = plan.drop_columns(["unit", "position", "section", "breaches"])
+    slabs = {name: _json_column(drawn[name]) for name in drawn.column_names}
     # Between these two stand the slab's own columns and its start: windows, temperatures and whatever was carried.
     hover = plan.column_names[plan.column_names.index("width_mm") : plan.column_names.index("penalty_width")]
     names = zip(hover, readout.labels(run, hover), strict=True)
@@ -119,6 +119,15 @@ def _timeline(run: Run, language: str) -> dict[str, Any]:
                     miss[key].append(value)
     stops = [{"start_at": shown(s.start), "end_at": shown(s.end), "name": s.name} for s in readout.stops(run)]
     return {"stops": stops, "misses": [miss for _, miss in sorted(misses.items())]}
+
+
+def _json_column(column: pa.ChunkedArray) -> list[Any]:
+    """Whole numbers are shorter, and much quicker to write, without their decimal points."""
+    if pa.types.is_floating(column.type):
+        with suppress(pa.ArrowInvalid):
+            column = column.cast(pa.int64())
+    values = column.to_pylist()
+    return list(map(_json_value, values)) if pa.types.is_timestamp(column.type) else values
 
 
 def _json_value(cell: Any) -> Any:

@@ -1,7 +1,7 @@
 """Puts the rows of long sheets into a workbook that xlsxwriter has made.
 
 xlsxwriter takes some ten calls of Python for each cell, and a plan may have two million. So it writes all else, styles
-and headers included, and the rows are written here, from a pattern for each style of row.
+and headers included, and the rows are written here, from pieces that are made once for each value.
 """
 
 import io
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from html import escape
 from itertools import islice
+from operator import getitem
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
@@ -47,9 +48,8 @@ def with_rows(book: bytes, sheets: Sequence[SheetRows], run: Run) -> bytes:
         zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as target,
     ):
         texts = _SharedTexts(source.read(_TEXTS).decode())
-        for name in sorted(
-            source.namelist(), key=lambda name: (name == seal.PART, name == _TEXTS)
-        ):  # once all is known
+        # The texts and the seal go last, once all is known.
+        for name in sorted(source.namelist(), key=lambda name: (name == seal.PART, name == _TEXTS)):
             if name == seal.PART:
                 target.writestr(name, source.read(name).decode().replace(seal.BLANK, seal.seal(target, run)))
                 continue
@@ -88,35 +88,40 @@ def _sheet(xml: str, rows: SheetRows, texts: _SharedTexts) -> Iterator[str]:
     top, *samples, end = xml.split("</row>")
     corner = xl_rowcol_to_cell(len(rows.columns[0]), len(rows.columns) - 1)
     yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', top, count=1) + "</row>"
-    lines = _rows(rows, dict(zip(rows.samples, map(_pattern, samples), strict=True)), texts)
+    lines = _rows(rows, {mark: _columns(sample, texts) for mark, sample in zip(rows.samples, samples, strict=True)})
     while piece := "".join(islice(lines, _ROWS_AT_ONCE)):
         yield piece
     yield end
 
 
-def _rows(rows: SheetRows, patterns: Mapping[str, str], texts: _SharedTexts) -> Iterator[str]:
-    endings = [_cell_endings(column, texts) for column in rows.columns]
-    for row, cells in enumerate(zip(*endings, strict=True)):
-        height = f' ht="{rows.heights[row]}" customHeight="1"' if rows.heights else ""
-        yield patterns[rows.marks.get(row, "")].format(str(row + 2), height, *cells)
+def _rows(rows: SheetRows, styles: Mapping[str, list["_Cells"]]) -> Iterator[str]:
+    for row, cells in enumerate(zip(*rows.columns, strict=True)):
+        number, height = str(row + 2), f' ht="{rows.heights[row]}" customHeight="1"' if rows.heights else ""
+        pieces = map(getitem, styles[rows.marks.get(row, "")], cells)
+        yield f'<row r="{number}"{height}><c r="A{number}{number.join(pieces)}'
 
 
-def _pattern(sample: str) -> str:
-    """With places for the row's number, its height and each cell's ending."""
-    styles = re.findall(r'<c r="([A-Z]+)\d+" s="(\d+)"', sample)
-    cells = (f'<c r="{letter}{{0}}" s="{style}"{{{place}}}' for place, (letter, style) in enumerate(styles, start=2))
-    return f'<row r="{{0}}"{{1}}>{"".join(cells)}</row>'
+def _columns(sample: str, texts: _SharedTexts) -> list["_Cells"]:
+    letters, styles = zip(*re.findall(r'<c r="([A-Z]+)\d+" s="(\d+)"', sample), strict=True)
+    following = [*(f'<c r="{letter}' for letter in letters[1:]), "</row>"]
+    return [_Cells(style, onward, texts) for style, onward in zip(styles, following, strict=True)]
 
 
-def _cell_endings(column: Sequence[Cell], texts: _SharedTexts) -> Iterator[str]:
-    def ending(cell: Cell) -> str:
+class _Cells(dict[Cell, str]):
+    """By value, the XML of one column in one style: from its row's number to that in the next cell's name."""
+
+    def __init__(self, style: str, following: str, texts: _SharedTexts) -> None:
+        self._style, self._following, self._texts = style, following, texts
+
+    def __missing__(self, cell: Cell) -> str:
+        piece = self[cell] = f'" s="{self._style}"{self._ending(cell)}{self._following}'
+        return piece
+
+    def _ending(self, cell: Cell) -> str:
         if cell is None or cell == "":
             return "/>"
         if isinstance(cell, datetime):
             cell = (cell - _DAY_ZERO) / timedelta(days=1) if cell >= _FIRST_DAY else cell.isoformat(" ")
         if isinstance(cell, str):
-            return f' t="s"><v>{texts.number(cell)}</v></c>'
+            return f' t="s"><v>{self._texts.number(cell)}</v></c>'
         return f"><v>{cell:.16G}</v></c>" if math.isfinite(cell) else ' t="e"><v>#NUM!</v></c>'
-
-    endings = {cell: ending(cell) for cell in dict.fromkeys(column)}
-    return map(endings.__getitem__, column)

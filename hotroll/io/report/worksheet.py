@@ -158,7 +158,8 @@ def column_kind(distinct: set[Cell], most: float = MAX_WIDTH) -> Kind:
         return "number", "time"
     if cells and not any(isinstance(cell, str) for cell in cells):
         return number_kind(cells)
-    return ("text", "wrap") if column_width(cells) > most else ("text",)
+    long = {cell for cell in cells if not isinstance(cell, str) or 2.5 + 2 * len(cell) > most}  # the rest surely fit
+    return ("text", "wrap") if column_width(long) > most else ("text",)
 
 
 def number_kind(numbers: Collection[Any]) -> Kind:

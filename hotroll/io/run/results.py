@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, NamedTuple, get_type_hints
 
 import pyarrow as pa
@@ -38,13 +37,8 @@ class Run:
     score: Score
     summary: dict[str, Any]
     tables: dict[str, pa.Table]  # plan, units, history, migrations; yard and changes where the run has such slabs
+    figures: Figures
     baseline: Plan | None = None
-
-    @cached_property
-    def figures(self) -> Figures:
-        """Of a pool's plan."""
-        assert isinstance(self.instance, Pool)
-        return plan_figures(self.instance, self.plan)
 
 
 def build_run(
@@ -65,7 +59,7 @@ def build_run(
     """
     plan = plan.within(known_members(instance))
     score = with_stated_cost(check(instance, plan), stated_cost)
-    tables = plan_tables(instance, plan, score)
+    tables, figures = plan_tables(instance, plan, score), plan_figures(instance, plan)
     if isinstance(instance, Pool) and (previous is not None or instance.rolled):
         tables = marked(tables, list(marks(instance, plan, previous)))
     tables["history"] = _log_table(HistoryRow, outcome.history if outcome else [])
@@ -74,7 +68,7 @@ def build_run(
     summary = score_summary(score) | _search_facts(outcome, facts or {}) | score_summary(score)
     summary |= _identity(instance)
     if isinstance(instance, Pool):
-        summary |= rolling_summary(instance, plan, score, tables["units"])
+        summary |= rolling_summary(instance, plan, score, tables["units"], figures)
     if bound is not None:
         summary["bound"] = bound_summary(bound, score)
     if stated_cost is not None:
@@ -82,7 +76,7 @@ def build_run(
     summary["breach_details"] = [breach_summary(breach, instance) for breach in score.breaches]
 
     tables = {name: stamped(table, provenance(summary)) for name, table in tables.items()}
-    run = Run(instance, plan, score, summary, tables)
+    run = Run(instance, plan, score, summary, tables, figures)
     return run if baseline is None else with_baseline(run, baseline)
 
 

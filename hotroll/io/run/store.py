@@ -21,6 +21,7 @@ from hotroll.io.text import table_csv
 from hotroll.io.vrplib import solution_text
 from hotroll.model.check import check, with_stated_cost
 from hotroll.model.errors import InputError
+from hotroll.model.figures import plan_figures
 from hotroll.model.plan import Plan
 from hotroll.model.problem import Instance, Pool
 
@@ -124,7 +125,8 @@ def load_run(folder: Folder) -> Run:
     plan = _load_plan(folder, layout.TABLE_FILES["plan"], instance)
     baseline = _load_plan(folder, layout.BASELINE, instance) if layout.BASELINE in files else None
     baseline = baseline and replace(baseline, by_hotroll="note" not in summary.get("baseline", {}))
-    return Run(instance, plan, with_stated_cost(check(instance, plan), stated_cost), summary, tables, baseline)
+    score = with_stated_cost(check(instance, plan), stated_cost)
+    return Run(instance, plan, score, summary, tables, plan_figures(instance, plan), baseline)
 
 
 def _plan_files(run: Run) -> dict[str, bytes]:

@@ -60,7 +60,7 @@ def breach_summary(breach: Breach, instance: Instance) -> dict[str, Any]:
     }
 
 
-def rolling_summary(pool: Pool, plan: Plan, score: Score, units: pa.Table) -> dict[str, Any]:
+def rolling_summary(pool: Pool, plan: Plan, score: Score, units: pa.Table, figures: Figures) -> dict[str, Any]:
     """What the objective is made of, the slabs that stay in the yard, and the manager's figures."""
     yard, parts = left_in_yard(pool, plan), {name: number(points) for name, points in score.parts.items()}
     by_kind = {kind: round(math.fsum(units[f"penalty_{kind}"].to_pylist()), 9) for kind in penalty_kinds(pool)}
@@ -68,7 +68,7 @@ def rolling_summary(pool: Pool, plan: Plan, score: Score, units: pa.Table) -> di
         "penalty_by_kind": {kind: number(points) for kind, points in by_kind.items()},
         "objective_parts": parts,
         "skipped": {"count": len(yard), "penalty": parts["skipped_slabs"], "slabs": [slab.slab_id for slab in yard]},
-        "figures": figures_summary(plan_figures(pool, plan)),
+        "figures": figures_summary(figures),
     }
 
 

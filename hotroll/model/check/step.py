@@ -1,20 +1,26 @@
 """What a step from one slab to the next costs."""
 
 from decimal import Decimal
+from operator import attrgetter
 
-from hotroll.model.problem import Slab
+from hotroll.model.problem import TEMPS, Slab
 from hotroll.model.rules import ZERO, Bands, Rules, Transition
+
+_measures = attrgetter("width_mm", "thickness_mm", "hardness", *(f"{temp}_c" for temp in TEMPS))
+_NO_JUMPS = dict.fromkeys(("width", "thickness", "hardness", *TEMPS), ZERO)
 
 
 def step_penalties(a: Slab, b: Slab, rules: Rules) -> dict[str, Decimal]:
     """The points for rolling `b` after `a`, by kind; every kind is present."""
-    tables = rules.penalty
-    width, thickness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm
-    discharge, finishing, coiling = temp_jumps(a, b)
     transition = ZERO
     for rule in rules.transition:
         if matches(rule, a, b):
             transition += rule.penalty
+    if _measures(a) == _measures(b):  # as in most steps of a good plan
+        return {**_NO_JUMPS, "transition": transition}
+    tables = rules.penalty
+    width, thickness = b.width_mm - a.width_mm, b.thickness_mm - a.thickness_mm
+    discharge, finishing, coiling = temp_jumps(a, b)
     return {
         "width": _points(tables.wider if width > 0 else tables.narrower, abs(width)),
         "thickness": _points(tables.thicker if thickness > 0 else tables.thinner, abs(thickness)),

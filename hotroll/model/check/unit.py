@@ -8,7 +8,7 @@ from hotroll.model.check.plant import order_faults, unit_totals
 from hotroll.model.check.step import matches, temp_jumps
 from hotroll.model.plan import Breach
 from hotroll.model.problem import Slab
-from hotroll.model.rules import RULE_KEYS, Rules
+from hotroll.model.rules import Rules
 from hotroll.model.wording import figure
 
 _TOLERANCE = "same_width.tolerance_mm"
@@ -41,9 +41,8 @@ def unit_breaches(number: int, slabs: Slabs, rules: Rules) -> list[Breach]:
 def _outside(rule: str, slabs: Slabs, what: str, value: Number, rules: Rules) -> list[Fault]:
     """A fault for each of the rule's declared keys that `value` does not keep."""
     faults = []
-    for path, key in RULE_KEYS[rule].items():
-        if (limit := rules.value(key)) is not None:
-            faults += beyond(rule, slabs, what, value, limit, path)
+    for path, limit in rules.limits[rule]:
+        faults += beyond(rule, slabs, what, value, limit, path)
     return faults
 
 
