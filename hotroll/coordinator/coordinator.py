@@ -152,7 +152,7 @@ class Coordinator:
             for number, own in by_team.items():
                 state.teams[number].fines = np.median([each.fines for each in own], axis=0) if own[1:] else own[0].fines
                 (self._absorb_parts if number in self._parts else self._absorb_population)(number, own)
-        state.unsent |= self._offer(patched(self._engine, elite, self._refined))
+        self._offer(patched(self._engine, elite, self._refined))
         state.epoch += 1
         rows, self._tasks, self._parts, self._rows, self._refined = self._rows, {}, {}, [], []
         return rows
@@ -178,16 +178,14 @@ class Coordinator:
         engine = self._engine
         return with_spare_units(antibody, engine.divisible, engine.timed) if self._encoded.count is None else antibody
 
-    def _offer(self, antibody: Antibody, finders: Sequence[EpochResult] = ()) -> bool:
+    def _offer(self, antibody: Antibody, finders: Sequence[EpochResult] = ()) -> None:
         state, objective = self.state, self._encoded.objective(antibody)
         for tally in (state.tallies[result.island] for result in finders):
             tally.excess, tally.objective = min((tally.excess, tally.objective), (antibody.excess, objective))
-        better = antibody.rank < state.elite.rank
-        if better:
+        if antibody.rank < state.elite.rank:
             if self._splits and (antibody.excess or self._budget.end >= state.round + 1 - 1e-9):
                 antibody = self._engine.split(antibody)  # this may be the plan that the user gets
             state.elite, state.improved_at = self._with_spare_units(antibody), state.generations
-        return better
 
     def _record(self, source: int, target: int, antibody: Antibody, accepted: bool) -> None:
         self._rows.append(MigrationRow(self.state.epoch, source, target, self._encoded.objective(antibody), accepted))
@@ -198,12 +196,15 @@ class Coordinator:
     def _migrants(self, random: np.random.Generator) -> dict[int, list[Migrant]]:
         state, migration = self.state, self._options.migration
         ranked = sorted(range(len(state.teams)), key=lambda i: (state.tallies[i].excess, state.tallies[i].objective))
-        # The best go in every other epoch; the rest take turns between, so that all can give grafts.
-        first = state.epoch // 2 if state.epoch % 2 and self._options.algorithm == "islands" else 0
-        arrivals = migrants(state.teams, ranked, migration, first, random)
-        if state.unsent and migration.migrants:
-            state.unsent = False
-            arrivals.setdefault(ranked[-1], []).append(Migrant(COORDINATOR, state.elite))
+        if self._options.algorithm == "islands":
+            # Teams send their antibodies in turn, as donors. The elite goes to all at once, so that grafts add up.
+            first, key = state.epoch * migration.migrants, state.elite.key
+            lacking = [i for i, team in enumerate(state.teams) if all(each.key != key for each in team.population)]
+        else:
+            first, lacking = 0, ranked[-1:] * state.unsent
+        arrivals, state.unsent = migrants(state.teams, ranked, migration, first, random), False
+        for number in lacking if migration.migrants else ():
+            arrivals.setdefault(number, []).append(Migrant(COORDINATOR, state.elite))
         return {team: [Migrant(s, self._with_spare_units(a)) for s, a in own] for team, own in arrivals.items()}
 
     def _admit(self, arrivals: dict[int, list[Migrant]], room: int) -> None:

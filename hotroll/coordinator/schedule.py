@@ -33,13 +33,26 @@ class Schedule:
         return first + (last - first) * min(1, (progress - self.cooling) / max(1 - self.cooling, 1e-9))
 
 
+def _message_costs(options: SearchOptions) -> tuple[float, float, float]:
+    """In generations: an epoch's messages, and the shortest and the longest epoch that they call for."""
+    messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands
+    shortest, longest = (messages * (1 - wait) / wait for wait in tuning.WAITS)
+    return messages, shortest, longest
+
+
+def _largest_team(engine: Engine, options: SearchOptions, generations: int, parts: int) -> int:
+    """Small parts soon stand still, so a plan that can be cut only a few times is better cut into fewer."""
+    shortest = options.migration.interval or _message_costs(options)[1]
+    busy = max(2, round(max(generations / tuning.FEWEST_CUTS, engine.bulk / tuning.PART_BULK) / shortest))
+    return min(parts, options.islands, busy) if options.share else 1
+
+
 def _interval(options: SearchOptions, generations: float, team: int = 1) -> int:
     """For a phase of so many generations, in which `team` islands share a plan, as far as messages allow.
 
     Where none do, short epochs lose time to messages and long ones to stale news, and the root balances the two.
     """
-    messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands
-    shortest, longest = (messages * (1 - wait) / wait for wait in tuning.WAITS)
+    messages, shortest, longest = _message_costs(options)
     wanted = generations / (tuning.CUTS * team) if team > 1 else math.sqrt(messages * generations / tuning.STALENESS)
     suited = min(max(wanted, shortest), max(longest, tuning.USUAL_INTERVAL))
     return options.migration.interval or max(1, round(suited))
@@ -51,7 +64,7 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
     if options.algorithm != "islands":
         interval = options.migration.interval or tuning.USUAL_INTERVAL
         return Schedule(engine.hot, engine.cold, islands, intervals=(interval, interval))
-    largest_team = min(parts, islands) if options.share else 1
+    largest_team = _largest_team(engine, options, generations, parts)
     effort = generations / max(1, engine.bulk)  # of one island
     plans = (engine.tuned.plans * effort * islands) ** tuning.PLANS_POWER
     if options.population:

@@ -32,7 +32,7 @@ class SearchState:
     teams: list[Team]
     tallies: list[Tally]
     parts: int  # the most that the first plan could be cut into
-    unsent: int = False  # the coordinator has improved the elite and no team knows yet
+    unsent: int = False  # the start plan, which the paper's islands get as a migrant
     horizon: int = 0  # the generations that the schedule counts on
     cooled: int = False  # in this round
     epoch: int = 0

@@ -24,7 +24,7 @@ class Family(NamedTuple):
 
 
 ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, 7, (2, 3, 3, 4, 4, 5, 7), 18, reheat=1, plans=8, grafting=0.35)
-ROUTING = Family(1.3, 0.05, 64, 120, 2000, 8, 12, (6, 9, 14), 80, reheat=0.5, plans=1, grafting=0.18)
+ROUTING = Family(1.3, 0.05, 64, 120, 2000, 8, 12, (6, 9, 14), 80, reheat=0.5, plans=1, grafting=0.24)
 
 # Effort
 ROUND = 100  # steps between changes of the temperature and of the fines
@@ -42,7 +42,7 @@ MOST_ANTIBODIES = 32  # in a team: a small pool gains from many short coolings, 
 MOST_DONORS = 8  # that a team makes room for, where its own are fewer
 LEAST_COOLING, MOST_COOLING = 0.45, 0.88  # of a run; even a lone plan gains from being annealed afresh in places
 AMPLE_EFFORT = 1.35  # with less, a start is not heated fully
-PRESSURES = 1.0, 3.0  # as recombination begins and ends: at first any plan may turn out best
+PRESSURES = 1.0, 4.0  # as recombination begins and ends: at first any plan may turn out best
 ELITE_FINES, MENDING_FINES = 4, 1000  # times the islands': the user gets the elite on stopping, so it must be feasible
 ELITE_SHARE, ELITE_ISLANDS = 0.8, 4  # of an epoch that the coordinator anneals, with so many islands; less with fewer
 HELPING = 0.3  # the chance that a recombining island spends an epoch on that too
@@ -51,7 +51,9 @@ HELPING = 0.3  # the chance that a recombining island spends an epoch on that to
 EPOCH_COST, ISLAND_COST = 0.3, 0.06  # of an epoch's messages on Ray: in all, and for each island
 WAITS = 0.25, 0.05  # the share of time that messages may take in a short run, and in a long one
 CUTS = 30  # of a shared plan for each island of a team; with fewer, the parts stand still between cuts
-STALENESS = 1.3  # otherwise, about so many epochs' work is lost in a phase, because gains spread only between them
+FEWEST_CUTS = 12  # for each island of a team, counted over the whole run...
+PART_BULK = 50  # ...unless each part has so much to arrange for each generation of an epoch
+STALENESS = 1.5  # otherwise, about so many epochs' work is lost in a phase, because gains spread only between them
 USUAL_INTERVAL = 10  # where nothing speaks for another
 GRAFT_INTERVAL = 8  # at least, for a graft to be annealed to its end
 

@@ -107,3 +107,13 @@ def test_recombining_islands_help_to_anneal_the_elite_unless_that_is_switched_of
     helping = [task.population[0] for task in tasks if len(task.population) == 1]
     assert all(task.recombining for task in tasks)
     assert set(helping) == ({coordinator.state.elite} if anneal_elite else set())
+
+
+@pytest.mark.parametrize("migrants", [0, 1])
+def test_every_team_gets_the_elite_as_soon_as_recombination_begins(migrants):
+    options = {"islands": 6, "share": False, "migration": Migration(migrants=migrants)}
+    coordinator = searched(generate(400, seed=1)[0], count=1, total=LONG, **options)
+    coordinator.tasks(Budget(1, None, 0.95, 1, LONG), range(6))
+    state = coordinator.state
+    holding = sum(any(each.key == state.elite.key for each in team.population) for team in state.teams)
+    assert holding == (6 if migrants else 1)

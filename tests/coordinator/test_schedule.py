@@ -32,6 +32,11 @@ def test_more_effort_cools_more_plans_whether_it_is_islands_or_time():
         assert all(a.cooling >= b.cooling for a, b in pairwise(schedules))
 
 
+def test_a_plan_that_can_be_cut_only_a_few_times_is_cut_into_fewer_parts():
+    assert schedule(260, 10, islands=32).teams == 11
+    assert schedule(260, 10, islands=32, migration=Migration(interval=1)).teams < 6
+
+
 def test_sharing_and_migration_have_a_switch_each():
     assert schedule(islands=2, migration=Migration(migrants=0)).teams == 1
     assert schedule(islands=2, share=False).teams == 2
