@@ -51,9 +51,9 @@ HELPING = 0.3  # the chance that a recombining island spends an epoch on that to
 EPOCH_COST, ISLAND_COST = 0.3, 0.06  # of an epoch's messages on Ray: in all, and for each island
 WAITS = 0.25, 0.05  # the share of time that messages may take in a short run, and in a long one
 CUTS = 30  # of a shared plan for each island of a team; with fewer, the parts stand still between cuts
-FEWEST_CUTS = 12  # for each island of a team, counted over the whole run...
+FEWEST_CUTS = 12  # shortest epochs that a run has room for, for each island of a team...
 PART_BULK = 50  # ...unless each part has so much to arrange for each generation of an epoch
-STALENESS = 1.5  # otherwise, about so many epochs' work is lost in a phase, because gains spread only between them
+STALENESS = 1.5  # about so many epochs' work is lost in an unshared phase, as gains spread only between them
 USUAL_INTERVAL = 10  # where nothing speaks for another
 GRAFT_INTERVAL = 8  # at least, for a graft to be annealed to its end
 
@@ -102,13 +102,11 @@ SPARING = 0.3  # the chance of placing only a few slabs where a block gains
 SPARING_ONE = 0.6  # that those few are one, which is all that a bridge takes
 SHUFFLED = 6  # of 8 mutations insert in random order; the others by width or length
 ANYWHERE = 0.1  # the chance of mutating around any slab, so that the yard gets its turn
-MENDING = 0.5  # the chance of mutating at a breach, until a chain has kept the rules once
+MENDING = 0.5  # the chance of mutating at a breach, until a chain has kept the rules once; at a priced one, while hot
 SLOPING = 0.95  # the share of mutations that insert only where widths keep their slope; other places seldom win
 TOURNAMENT, LONG_TOURNAMENT = 2, 40  # rivals of a place to mutate, of which the costliest is taken...
 WORST_PLACE = 0.15  # ...the many with this chance, since ten steps may hold a third of a plan's cost
-PRICED_TROUBLE = (
-    5  # a priced breach makes its place this many times less costly than its price: it may be there to stay
-)
+PRICED_TROUBLE = 5  # divides a priced breach in the cost of its place, since it may be there to stay
 FREEDOM = 0.8  # at the start, a mutation is this hot for each point that its place costs
 BREACH_FREEDOM = 0.05  # at a breach it is never less, however cold the chain
 MIXING = 6  # noise in cutting a plan, over the number of parts: a few large parts do best mixed

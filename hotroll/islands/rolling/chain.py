@@ -40,9 +40,11 @@ def _adapt_fines(w: Work) -> None:
     """Raise the fine of each rule that is broken and lower the others, so that the chain stays near the border."""
     limits, state = w.limits[0], w.state[0]
     broken = (state.gaps > 0) << UNIT_COUNT | whole_broken(w)
+    state.priced = False
     for s in range(state.slots - 1, -1, -1):
         unit = w.units[w.slots[s].live]
         broken |= unit.broken
+        state.priced |= unit.broken != 0 and unit.excess == 0
         if unit.size == 0:
             state.spare = s
     for rule in range(RULE_COUNT):

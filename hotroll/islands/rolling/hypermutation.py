@@ -48,19 +48,19 @@ def anchor(w: Work) -> tuple[int, int]:
 
 
 @kernel
-def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
-    """The next unit from slot `s` on with a hard breach, at a step that breaks a rule if it has one."""
+def _offender(w: Work, s: int, i: int, hard: bool) -> tuple[int, int]:
+    """The next unit from slot `s` on with a hard breach, or with any, at a step that breaks a rule if it has one."""
     state = w.state[0]
     for shift in range(min(state.slots, 256)):
         t = (s + shift) % state.slots
         unit, row = w.units[w.slots[t].live], w.rows[w.slots[t].live]
-        if (unit.excess or is_untimely(w, t)) and unit.size:
+        if (unit.excess > 0 or is_untimely(w, t) if hard else unit.broken != 0) and unit.size:
             start = below(state, unit.size)
             for k in range(unit.size):
                 j = 1 + (start + k) % unit.size
                 if step(w, row[j].kind, row[j + 1].kind) & _rules(unit, j):
                     return t, j + below(state, 2)
-                if time_owed(w, row[j]) and not unit.excess:
+                if hard and time_owed(w, row[j]) and not unit.excess:
                     return t, j
             return t, 1 + start
     return s, i
@@ -70,13 +70,15 @@ def _offender(w: Work, s: int, i: int) -> tuple[int, int]:
 def hypermutate(w: Work, temperature: float) -> None:
     """The worse a place is, the more often and the more freely it mutates."""
     s, i = anchor(w)
-    if w.state[0].best_excess and chance(w.state[0], tuning.MENDING):
-        s, i = _offender(w, s, i)
-    if i == 0 or chance(w.state[0], tuning.ANYWHERE):
-        mutate(w, s, 0, allowance(w.state[0], temperature), temperature)
+    state = w.state[0]
+    hard = state.best_excess > 0
+    if (hard or state.priced) and chance(state, tuning.MENDING * (1 if hard else state.heat)):
+        s, i = _offender(w, s, i, hard)
+    if i == 0 or chance(state, tuning.ANYWHERE):
+        mutate(w, s, 0, allowance(state, temperature), temperature)
         return
     trouble = _trouble(w, s, i)
-    for _ in range(tuning.LONG_TOURNAMENT if chance(w.state[0], tuning.WORST_PLACE) else tuning.TOURNAMENT):
+    for _ in range(tuning.LONG_TOURNAMENT if chance(state, tuning.WORST_PLACE) else tuning.TOURNAMENT):
         t, j = anchor(w)
         if j and _trouble(w, t, j) > trouble:
             s, i, trouble = t, j, _trouble(w, t, j)
@@ -85,4 +87,4 @@ def hypermutate(w: Work, temperature: float) -> None:
     if w.units[w.slots[s].live].excess:
         freedom = max(freedom, tuning.BREACH_FREEDOM)
     local = max(temperature, freedom * trouble)
-    mutate(w, s, i, allowance(w.state[0], local), temperature)
+    mutate(w, s, i, allowance(state, local), temperature)

@@ -63,7 +63,7 @@ UNIT = record(
 SLOT = record("number live shown seen")  # `live` is its accepted row; `shown` differs while it has a draft
 OPTION = record("estimate slot position portion")
 STATE = record(
-    "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping insisting "
+    "slots slabs room touched loose taken returned since stamp spare gaps cohesion sloping insisting priced "
     "yard_change cost excess best_cost best_excess credit",
     heat=np.float64,  # from 0 when cold to 1 when hot
     seed=np.uint64,
