@@ -53,19 +53,19 @@ class Figures(NamedTuple):
 _TONNES_PER_MM2_M = Decimal(STEEL_KG_PER_M3) / 10**9
 
 
-def plan_figures(pool: Instance, plan: Plan) -> Figures:
-    if not isinstance(pool, Pool):
+def plan_figures(instance: Instance, plan: Plan) -> Figures:
+    if not isinstance(instance, Pool):
         return Figures(Decimal(0), (), False)
-    slabs = [pool.slabs[member] for _, unit in sorted(plan.units.items()) for member in unit]
+    slabs = [instance.slabs[member] for _, unit in sorted(plan.units.items()) for member in unit]
     weights, weighed = slab_tonnes(slabs)
     tonnes = round(sum(weights, Decimal(0)), 3)
-    timings = [timing for unit in timetable(pool, plan).values() for timing in unit]
+    timings = [timing for unit in timetable(instance, plan).values() for timing in unit]
     if not timings:
         return Figures(tonnes, weights, weighed)
 
     deadlines = []
     kept: dict[bool, dict[int, bool]] = {}  # for hot charging and for due dates: does each slab keep all of its times?
-    for place, deadline in enumerate(pool.rules.deadline, start=1):
+    for place, deadline in enumerate(instance.rules.deadline, start=1):
         times = ((row, slab.time(deadline.column)) for row, slab in enumerate(slabs))
         late = {row: max(in_seconds(timings[row].end - time), Decimal(0)) for row, time in times if time is not None}
         hot = is_hot_charge(deadline)

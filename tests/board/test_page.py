@@ -46,6 +46,14 @@ def rows(page, pane):
     return page.locator(".pane").nth(pane).locator(".row")
 
 
+def drag(page, source, target):
+    source.hover()
+    page.mouse.down()
+    target.hover(position={"x": 90, "y": 2})
+    expect(page.locator("#ghost")).to_contain_text("Objective")
+    page.mouse.up()
+
+
 def drawn(page):
     """All that the tiles and the rows hold, in a form that does not depend on how they came to hold it."""
     return page.locator(":is(.tile, .row), :is(.tile, .row) *").evaluate_all(
@@ -82,11 +90,7 @@ def test_from_an_export_to_a_downloaded_workbook(browser, export, tmp_path):
 
         rows(page, 0).nth(4).click()
         rows(page, 0).nth(6).click(modifiers=["Shift"])
-        rows(page, 0).nth(5).hover()
-        page.mouse.down()
-        rows(page, 1).nth(9).hover(position={"x": 90, "y": 2})
-        expect(page.locator("#ghost")).to_contain_text("Objective")
-        page.mouse.up()
+        drag(page, rows(page, 0).nth(5), rows(page, 1).nth(9))
         expect(rows(page, 1).nth(9)).to_contain_text(a[4])
         assert (board.units[left], board.units[right]) == (a[:4] + a[7:], b[:9] + a[4:7] + b[9:])
         assert shown_objective(page) == board.state["plan"]["verdict"]["objective"]
@@ -125,11 +129,7 @@ def test_after_a_drag_the_page_is_as_if_drawn_afresh(browser, board):
     board.change("open", name="known")
     a, b = board.units
     with showing(browser, board) as page:
-        rows(page, 0).nth(2).hover()
-        page.mouse.down()
-        rows(page, 1).nth(5).hover(position={"x": 90, "y": 2})
-        expect(page.locator("#ghost")).to_contain_text("Objective")
-        page.mouse.up()
+        drag(page, rows(page, 0).nth(2), rows(page, 1).nth(5))
         expect(rows(page, 1).nth(5)).to_contain_text(a[2])
         expect(page.locator(".rows:focus .row.chosen")).to_contain_text(a[2])
         assert board.units == [a[:2] + a[3:], [*b[:5], a[2], *b[5:]]]

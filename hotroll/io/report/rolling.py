@@ -13,8 +13,9 @@ from hotroll.io.report.changes import change_listing
 from hotroll.io.report.readout import Listing
 from hotroll.io.report.rule_list import rule_listing
 from hotroll.io.report.words import WORDS, say
-from hotroll.io.run.plan_tables import KINDS, breach_rows, breaches_by_unit
+from hotroll.io.run.plan_tables import breach_rows, breaches_by_unit
 from hotroll.io.run.results import Run
+from hotroll.model.check.step import KINDS
 from hotroll.model.figures import is_hot_charge
 from hotroll.model.problem import Pool
 from hotroll.model.rules import RULES

@@ -16,9 +16,9 @@ from hotroll.io.report.rule_list import rule_listing
 from hotroll.io.report.sheet_rows import SheetRows, with_rows
 from hotroll.io.report.worksheet import Columns, Worksheet
 from hotroll.io.run import seal
-from hotroll.io.run.plan_tables import KINDS
 from hotroll.io.run.printing import printing_of
 from hotroll.io.run.results import Run
+from hotroll.model.check.step import KINDS
 from hotroll.model.problem import Pool
 
 MOST_PRINTED = 20_000  # slabs on a mill's sheet that nobody asked for: some 400 pages, and seconds to write

@@ -24,6 +24,7 @@ PORTRAIT, LANDSCAPE = 112, 163  # digits across a page at 8.5 points
 
 _A4, _MARGIN, _LEAST_SCALE = 9, 0.4, 85
 _PADDING = 0.72  # that a spreadsheet adds to each column's width
+_SPARE = 2.5  # digits by which a column is wider than its text
 _LINE_HEIGHT, _MAX_HEIGHT = 13, 400
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
@@ -158,7 +159,7 @@ def column_kind(distinct: set[Cell], most: float = MAX_WIDTH) -> Kind:
         return "number", "time"
     if cells and not any(isinstance(cell, str) for cell in cells):
         return number_kind(cells)
-    long = {cell for cell in cells if not isinstance(cell, str) or 2.5 + 2 * len(cell) > most}  # the rest surely fit
+    long = {cell for cell in cells if not isinstance(cell, str) or _SPARE + 2 * len(cell) > most}  # the rest fit
     return ("text", "wrap") if column_width(long) > most else ("text",)
 
 
@@ -172,13 +173,13 @@ def column_width(distinct: set[Cell]) -> float:
     decimals = _decimals(numbers)
     extremes = [f"{end(numbers, default=0):,.{decimals}f}" for end in (min, max)]
     texts = [shown(cell) for cell in distinct if isinstance(cell, str | datetime)]
-    return 2.5 + max(map(text_width, [*extremes, *texts]))
+    return _SPARE + max(map(text_width, [*extremes, *texts]))
 
 
 def row_heights(columns: Columns, kinds: Sequence[Kind], widths: Sequence[float]) -> list[float]:
     """Of each row; none where no column wraps."""
     lines = [
-        [text_width(shown(cell)) / (width - 2.5) for cell in column]
+        [text_width(shown(cell)) / (width - _SPARE) for cell in column]
         for column, kind, width in zip(columns, kinds, widths, strict=True)
         if "wrap" in kind
     ]

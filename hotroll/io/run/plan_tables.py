@@ -13,6 +13,7 @@ from hotroll.io.run.mark_tables import MARK_COLUMNS
 from hotroll.io.run.problem_table import UNIT_NUMBERS
 from hotroll.model.check import distance, left_in_yard, step_penalties, warm_up_count
 from hotroll.model.check.routing import as_decimal, route_cost
+from hotroll.model.check.step import KINDS
 from hotroll.model.clock import to_the_second
 from hotroll.model.plan import Breach, Plan, Score
 from hotroll.model.problem import SLAB_NUMBERS, TEMPS, Instance, Pool, Routing, Slab
@@ -21,9 +22,6 @@ from hotroll.model.timetable import timetable
 
 Row = dict[str, Any]
 Columns = dict[str, list[Any]]
-
-KINDS = ("width", "thickness", "hardness", *TEMPS, "transition")
-"""The kinds of penalty; the plan has a column `penalty_<kind>` for each that the pool can incur."""
 
 _REQUIRED = ("width_mm", "thickness_mm", "hardness", "length_m")
 _INT, _REAL, _TEXT = pa.int64(), pa.float64(), pa.string()

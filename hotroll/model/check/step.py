@@ -6,8 +6,11 @@ from operator import attrgetter
 from hotroll.model.problem import TEMPS, Slab
 from hotroll.model.rules import ZERO, Bands, Rules, Transition
 
+KINDS = ("width", "thickness", "hardness", *TEMPS, "transition")
+"""Of penalty."""
+
 _measures = attrgetter("width_mm", "thickness_mm", "hardness", *(f"{temp}_c" for temp in TEMPS))
-_NO_JUMPS = dict.fromkeys(("width", "thickness", "hardness", *TEMPS), ZERO)
+_NO_JUMPS = dict.fromkeys(KINDS, ZERO)
 
 
 def step_penalties(a: Slab, b: Slab, rules: Rules) -> dict[str, Decimal]:
