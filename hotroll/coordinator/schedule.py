@@ -33,9 +33,12 @@ class Schedule:
         return first + (last - first) * min(1, (progress - self.cooling) / max(1 - self.cooling, 1e-9))
 
 
-def _message_costs(options: SearchOptions) -> tuple[float, float, float]:
-    """In generations: an epoch's messages, and the shortest and the longest epoch that they call for."""
-    messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands
+def _message_costs(options: SearchOptions, load: int = 0) -> tuple[float, float, float]:
+    """In generations: an epoch's messages, and the shortest and the longest epoch that they call for.
+
+    `load` is the genes that each island is sent beyond its first antibody's.
+    """
+    messages = tuning.EPOCH_COST + tuning.ISLAND_COST * options.islands * (1 + load / tuning.MESSAGE_GENES)
     shortest, longest = (messages * (1 - wait) / wait for wait in tuning.WAITS)
     return messages, shortest, longest
 
@@ -47,12 +50,12 @@ def _largest_team(engine: Engine, options: SearchOptions, generations: int, part
     return min(parts, options.islands, busy) if options.share else 1
 
 
-def _interval(options: SearchOptions, generations: float, team: int = 1) -> int:
+def _interval(options: SearchOptions, generations: float, team: int = 1, load: int = 0) -> int:
     """For a phase of so many generations, in which `team` islands share a plan, as far as messages allow.
 
     Where none do, short epochs lose time to messages and long ones to stale news, and the root balances the two.
     """
-    messages, shortest, longest = _message_costs(options)
+    messages, shortest, longest = _message_costs(options, load)
     wanted = generations / (tuning.CUTS * team) if team > 1 else math.sqrt(messages * generations / tuning.STALENESS)
     suited = min(max(wanted, shortest), max(longest, tuning.USUAL_INTERVAL))
     return options.migration.interval or max(1, round(suited))
@@ -79,7 +82,7 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
     # A start is worth keeping where there is too little time to find as good a plan again.
     heat = min(1, (1 + effort * islands / teams / tuning.AMPLE_EFFORT) / 2) if has_start else 1
     intervals = (
-        _interval(options, generations * cooling, math.ceil(islands / teams)),
+        _interval(options, generations * cooling, math.ceil(islands / teams), (population - 1) * engine.size),
         options.migration.interval or max(_interval(options, generations * (1 - cooling)), tuning.GRAFT_INTERVAL),
     )
     return Schedule(

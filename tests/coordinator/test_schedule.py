@@ -9,7 +9,7 @@ from hotroll.islands import tuning
 from hotroll.islands.tuning import ROUTING
 from hotroll.model.options import Migration, SearchOptions
 
-ENGINE = SimpleNamespace(hot=100.0, cold=1.0, bulk=1000, tuned=ROUTING)
+ENGINE = SimpleNamespace(hot=100.0, cold=1.0, bulk=1000, size=1000, tuned=ROUTING)
 
 
 def schedule(generations=300, parts=5, start=False, **options):
@@ -46,6 +46,12 @@ def test_epochs_lengthen_with_the_islands_unless_they_are_given():
     few, many = (schedule(islands=islands).intervals for islands in (2, 256))
     assert min(many) > 4 * max(few)
     assert schedule(islands=256, migration=Migration(interval=3)).intervals == (3, 3)
+
+
+def test_cooling_epochs_lengthen_with_the_antibodies_that_travel():
+    light, heavy = (schedule(100_000, islands=64, population=population).intervals for population in (2, 32))
+    assert heavy[0] > 3 * light[0]
+    assert heavy[1] == light[1]
 
 
 def test_the_heat_of_a_start_grows_smoothly_with_the_effort():
