@@ -68,7 +68,7 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
         interval = options.migration.interval or tuning.USUAL_INTERVAL
         return Schedule(engine.hot, engine.cold, islands, intervals=(interval, interval))
     largest_team = _largest_team(engine, options, generations, parts)
-    effort = generations / max(1, engine.bulk)  # of one island
+    effort = max(1, generations) / max(1, engine.bulk)  # of one island
     plans = (engine.tuned.plans * effort * islands) ** tuning.PLANS_POWER
     if options.population:
         plans = options.population * islands if options.population > 1 else min(plans, islands)
@@ -78,7 +78,8 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
         teams = islands if teams > islands / math.sqrt(2) else max(islands // 2, fewest)
     population = options.population or min(max(1, round(plans / teams)), tuning.MOST_ANTIBODIES)
     meeting = population * (teams if options.migration.migrants else 1)
-    cooling = min(max(meeting**-engine.tuned.grafting, tuning.LEAST_COOLING), tuning.MOST_COOLING)
+    cooling = max(meeting**-engine.tuned.grafting, 1 - engine.tuned.spent * parts / effort)
+    cooling = min(max(cooling, tuning.LEAST_COOLING), tuning.MOST_COOLING)
     # A start is worth keeping where there is too little time to find as good a plan again.
     heat = min(1, (1 + effort * islands / teams / tuning.AMPLE_EFFORT) / 2) if has_start else 1
     intervals = (

@@ -3,6 +3,7 @@
 Temperatures are in usual steps: the cost of going to a near neighbour. A `_ONE_IN` is a power of two.
 """
 
+import math
 from typing import NamedTuple
 
 
@@ -21,9 +22,10 @@ class Family(NamedTuple):
     reheat: float  # how much of the way from cold to hot it is heated; beyond that it is lost
     plans: float  # a run cools (this × effort) ** PLANS_POWER of them: a pool's soon stop gaining, and routes do not
     grafting: float  # cooling takes plans ** -this of the run, since each more plan has grafts to give
+    spent: float = math.inf  # recombination finds no more after so much of an island's effort for each part
 
 
-ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, 7, (2, 3, 3, 4, 4, 5, 7), 18, reheat=1, plans=8, grafting=0.35)
+ROLLING = Family(3.5, 0.2, 8, 60, 4000, 12, 7, (2, 3, 3, 4, 4, 5, 7), 18, reheat=1, plans=8, grafting=0.35, spent=1.35)
 ROUTING = Family(1.3, 0.05, 64, 120, 2000, 8, 12, (6, 9, 14), 80, reheat=0.5, plans=1, grafting=0.24)
 
 # Effort

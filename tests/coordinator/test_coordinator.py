@@ -37,7 +37,7 @@ def test_topologies():
 @pytest.mark.parametrize("migrants", [0, 1, 2])
 def test_each_island_receives_the_number_of_migrants_asked_for(migrants):
     _, _, coordinator, island = pair(generate(150, seed=1)[0], population=2, migration=Migration(migrants=migrants))
-    *_, (_, rows) = epochs(coordinator, island, 2, 5, total=LONG)
+    *_, (_, rows) = epochs(coordinator, island, 2, 10, total=LONG)
     assert sorted(row.target for row in rows if row.source != COORDINATOR) == [0] * migrants + [1] * migrants
 
 

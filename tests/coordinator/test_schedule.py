@@ -6,7 +6,7 @@ import pytest
 import hotroll
 from hotroll.coordinator.schedule import schedule_for
 from hotroll.islands import tuning
-from hotroll.islands.tuning import ROUTING
+from hotroll.islands.tuning import ROLLING, ROUTING
 from hotroll.model.options import Migration, SearchOptions
 
 ENGINE = SimpleNamespace(hot=100.0, cold=1.0, bulk=1000, size=1000, tuned=ROUTING)
@@ -35,6 +35,13 @@ def test_more_effort_cools_more_plans_whether_it_is_islands_or_time():
 def test_a_plan_that_can_be_cut_only_a_few_times_is_cut_into_fewer_parts():
     assert schedule(260, 10, islands=32).teams == 11
     assert schedule(260, 10, islands=32, migration=Migration(interval=1)).teams < 6
+
+
+def test_a_pool_of_few_units_spends_a_long_run_on_cooling():
+    pool = SimpleNamespace(**vars(ENGINE) | {"tuned": ROLLING})
+    few, many = (schedule_for(pool, SearchOptions(islands=2), 8000, parts, False).cooling for parts in (1, 4))
+    assert few > 0.8
+    assert many == tuning.LEAST_COOLING
 
 
 def test_sharing_and_migration_have_a_switch_each():
