@@ -51,7 +51,7 @@ HELPING = 0.3  # the chance that a recombining island spends an epoch on that to
 
 # Epochs, in generations
 EPOCH_COST, ISLAND_COST = 0.3, 0.06  # of an epoch's messages on Ray: in all, and for each island
-MESSAGE_GENES = 5000  # more of them in an island's task double its cost
+MESSAGE_GENES = 5000  # each so many that an island is sent cost another ISLAND_COST
 WAITS = 0.25, 0.05  # the share of time that messages may take in a short run, and in a long one
 CUTS = 30  # of a shared plan for each island of a team; with fewer, the parts stand still between cuts
 FEWEST_CUTS = 12  # shortest epochs that a run has room for, for each island of a team...
