@@ -80,6 +80,8 @@ def schedule_for(engine: Engine, options: SearchOptions, generations: int, parts
     meeting = population * (teams if options.migration.migrants else 1)
     cooling = max(meeting**-engine.tuned.grafting, 1 - engine.tuned.spent * parts / effort)
     cooling = min(max(cooling, tuning.LEAST_COOLING), tuning.MOST_COOLING)
+    if meeting == 1 and not options.anneal_elite:  # with no graft, recombination would only anneal the elite
+        cooling = 1
     # A start is worth keeping where there is too little time to find as good a plan again.
     heat = min(1, (1 + effort * islands / teams / tuning.AMPLE_EFFORT) / 2) if has_start else 1
     intervals = (

@@ -49,6 +49,13 @@ def test_sharing_and_migration_have_a_switch_each():
     assert schedule(islands=2, share=False).teams == 2
 
 
+def test_without_annealing_of_the_elite_a_plan_with_no_donor_cools_to_the_end():
+    assert schedule(islands=2).cooling < 1
+    assert schedule(islands=2, anneal_elite=False).cooling == 1
+    assert schedule(islands=8, share=False, anneal_elite=False, migration=Migration(migrants=0)).cooling == 1
+    assert schedule(islands=8, share=False, anneal_elite=False) == schedule(islands=8, share=False)
+
+
 def test_epochs_lengthen_with_the_islands_unless_they_are_given():
     few, many = (schedule(islands=islands).intervals for islands in (2, 256))
     assert min(many) > 4 * max(few)
