@@ -170,7 +170,7 @@ def release(bench: Bench) -> None:
 def disturbed(bench: Bench) -> None:
     header("case", "60 s beside two busy loops", "undisturbed, as many steps", "steps, disturbed to undisturbed")
     for name in bench.chosen("X-n1001-k43", "week"):
-        pace = bench.run(name, {"time_limit": SECONDS, "seed": 0})
+        pace = bench.run(name, {"generations": bench.generations(name), "seed": 0})  # a timed run rounds its count up
         busy = [bench.run(name, {"time_limit": 60, "seed": seed}, disturbed=True) for seed in range(bench.seeds)]
         counts = [round(row["steps"] / pace["steps"] * pace["generations"]) for row in busy]
         calm = [bench.run(name, {"generations": count, "seed": seed}) for seed, count in enumerate(counts)]
