@@ -71,7 +71,13 @@ class Bench(ExitStack):
         return [self.run(name, settings | {"seed": seed}, release)["value"] for seed in range(seeds or self.seeds)]
 
     def generations(self, name: str) -> int:
-        return self.run(name, {"time_limit": SECONDS, "seed": 0})["generations"]
+        return self.as_many(self.run(name, {"time_limit": SECONDS, "seed": 0}))
+
+    def as_many(self, timed: Row) -> int:
+        """The generations that make a timed run's steps. Its own count is higher, since each epoch's is rounded up."""
+        count = self.run(timed["case"], {"time_limit": SECONDS, "seed": 0})["generations"]
+        pace = self.run(timed["case"], {"generations": count, "seed": 0})
+        return round(timed["steps"] / pace["steps"] * count)
 
     def _ask(self, case: Case, settings: Row, release: bool) -> Row:
         if release not in self._workers:
@@ -170,10 +176,8 @@ def release(bench: Bench) -> None:
 def disturbed(bench: Bench) -> None:
     header("case", "60 s beside two busy loops", "undisturbed, as many steps", "steps, disturbed to undisturbed")
     for name in bench.chosen("X-n1001-k43", "week"):
-        pace = bench.run(name, {"generations": bench.generations(name), "seed": 0})  # a timed run rounds its count up
         busy = [bench.run(name, {"time_limit": 60, "seed": seed}, disturbed=True) for seed in range(bench.seeds)]
-        counts = [round(row["steps"] / pace["steps"] * pace["generations"]) for row in busy]
-        calm = [bench.run(name, {"generations": count, "seed": seed}) for seed, count in enumerate(counts)]
+        calm = [bench.run(name, {"generations": bench.as_many(row), "seed": seed}) for seed, row in enumerate(busy)]
         ratio = sum(row["steps"] for row in busy) / sum(row["steps"] for row in calm)
         line(name, *(cell([row["value"] for row in rows]) for rows in (busy, calm)), f"{ratio:.2f}")
 
